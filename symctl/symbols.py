@@ -7,7 +7,25 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from math import prod
 from typing import Any
 
-from sympy import Abs, Add, Basic, CRootOf, Expr, MatrixBase, Max, Mul, S, Symbol, symbols
+from sympy import (
+    Abs,
+    Add,
+    And,
+    Basic,
+    CRootOf,
+    Expr,
+    Heaviside,
+    MatrixBase,
+    Max,
+    Min,
+    Mul,
+    Or,
+    Piecewise,
+    S,
+    Symbol,
+    Union,
+    symbols,
+)
 
 s, z, t, k, T = symbols("s z t k T")
 
@@ -17,21 +35,54 @@ _GREEK = (
 GREEK = frozenset(_GREEK.split())
 
 
+class Constant(Expr):
+    """A real number whose arguments hold a variable of their own, so that nothing may look inside."""
+
+    is_number = is_real = is_commutative = True
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
+        return set()
+
+    def _eval_subs(self, _old: Expr, _new: Expr) -> Expr:
+        return self
+
+
+def is_statement(value: Any) -> bool:
+    """Tell whether a value is a verdict or a set, which holds expressions but is not one."""
+    return isinstance(value, Piecewise) or (isinstance(value, Basic) and not isinstance(value, Expr | MatrixBase))
+
+
 def entries(value: Any) -> list[Expr]:
-    """Return the entries of a matrix row by row, or of a list, or a scalar as a list of one."""
-    return list(value) if isinstance(value, MatrixBase | list | tuple) else [value]
+    """Return the expressions in a matrix row by row, in nested lists or in a statement; or a scalar alone."""
+    if isinstance(value, list | tuple) or is_statement(value):
+        return [entry for part in getattr(value, "args", value) for entry in entries(part)]
+    return list(value) if isinstance(value, MatrixBase) else [value]
 
 
 def entrywise(function: Callable[[Expr], Expr], value: Any) -> Any:
-    """Apply a function to a scalar or to each entry of a matrix or list."""
+    """Apply a function to each of the `entries` of a value."""
     if isinstance(value, MatrixBase):
         return type(value)(value.rows, value.cols, [function(entry) for entry in value])
-    return type(value)(map(function, value)) if isinstance(value, list | tuple) else function(value)
+    if isinstance(value, list | tuple):
+        return type(value)(entrywise(function, part) for part in value)
+    if not is_statement(value):
+        return function(value)
+    new = entrywise(function, value.args)
+    return value if all(a is b for a, b in zip(new, value.args, strict=True)) else statement(type(value), *new)
+
+
+def statement(kind: Any, *arguments: Any) -> Any:
+    """Build a relation, a conjunction or a set as it stands. SymPy would try to decide it, slowly and less surely."""
+    built = Basic.__new__(kind, *arguments)
+    if kind in (And, Or, Union):
+        built._argset = frozenset(arguments)
+    return built
 
 
 def parts(expression: Basic) -> tuple[Basic, ...]:
     """Return the arguments of an expression; a CRootOf counts as a number, not as a polynomial."""
-    return () if isinstance(expression, CRootOf) else expression.args
+    return () if isinstance(expression, CRootOf | Constant) else expression.args
 
 
 def nodes(expressions: Iterable[Basic]) -> Iterator[Basic]:
@@ -74,7 +125,7 @@ def rebuild(expression: Expr, arguments: Iterable[Expr]) -> Expr:
     new = tuple(arguments)
     if all(a is b for a, b in zip(new, expression.args, strict=False)):
         return expression
-    if isinstance(expression, Max) or (isinstance(expression, Abs) and new[0].free_symbols):
+    if isinstance(expression, Max | Min) or (isinstance(expression, Abs | Heaviside) and new[0].free_symbols):
         return expression.func(*new, evaluate=False)  # SymPy does not know that the parameters are real
     return multiply(*new) if expression.is_Mul else expression.func(*new)
 

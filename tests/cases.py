@@ -29,7 +29,7 @@ def problems(case):
     given = {_RENAMED.get(key, key): value for key, value in case["given"].items()}
     if case["kind"] == "convolution":
         return []
-    given = {key: value for key, value in given.items() if key not in ("K_symbolic", "P", "integer", "input", "output")}
+    given = {key: value for key, value in given.items() if key not in ("integer", "input", "output")}
     if case["kind"] == "matrix_function":
         function = {"exp": "exp(x*T)", "log": "log(x)"}.get(given["function"], given["function"])
         return [{"matrix": given.get("A") or given["matrix"], "function": function, "assume": given.get("assume")}]

@@ -51,15 +51,22 @@ def _exponents(node: Expr) -> list[tuple[Fraction, Expr]]:
 
 
 class Elementary:
-    """With `outer`, results are grouped by these functions, unless one stands in a divisor or under a root."""
+    """With `outer`, results are grouped by these functions, unless one stands in a divisor or under a root.
 
-    def __init__(self, field: Field, read: Callable[[Expr], Ratio], expressions: Sequence[Expr], outer: bool) -> None:
+    A multiple angle is written by the angle of a pole; with `harmonics`, by any angle in the expressions.
+    """
+
+    def __init__(
+        self, field: Field, read: Callable[[Expr], Ratio], expressions: Sequence[Expr], outer: bool, harmonics: bool
+    ) -> None:
         self._field = field
         self._read = read
         inside = list(nodes(expressions))
         bound = set(nodes(x.base for x in inside if x.is_Pow and not (x.exp.is_Integer and x.exp > 0)))
         self._outer = outer and not any(x.is_Function or x is S.Exp1 for x in bound)
-        self._pole_angles = [(x.args[0], x.func in _WAVES[2:]) for x in inside if x.func in _WAVES and x in bound]
+        self._pole_angles = [
+            (x.args[0], x.func in _WAVES[2:]) for x in inside if x.func in _WAVES and (harmonics or x in bound)
+        ]
         numbers = defaultdict(list)
         for number, rest in (term for x in inside if x.func is exp or x is S.Exp1 for term in _exponents(x)):
             numbers[rest].append(number)

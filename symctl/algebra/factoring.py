@@ -75,13 +75,15 @@ class Factorer:
     def _cancel_exponentials(self, value: Ratio) -> Ratio:
         """The field keeps 1 - q^5 whole rather than divide it by 1 - q, but not when 1 - q stands below the line."""
         field = self.field
-        for divisor in [f for f, power in value.powers.items() if power < 0 and f.index is None and not f.outer]:
+        for divisor in [f for f, power in value.powers.items() if power < 0 and _is_constant_sum(f)]:
             while value.powers.get(divisor, 0) < 0 and any(field.generators[i].exponent for i in divisor.generators):
-                above = (f for f, power in value.powers.items() if power > 0 and f.index is None and not f.outer)
+                above = (f for f, power in value.powers.items() if power > 0 and _is_constant_sum(f))
                 factor = next((f for f in above if divisor.divides(f)), None)
                 if factor is None:
                     break
                 quotient = field.from_poly(factor.poly.exquo(divisor.poly))
+                if factor.outer and sum(f.terms for f in quotient.powers) > factor.terms:
+                    break
                 value *= quotient * field.power(divisor) * field.power(factor, -1)
         return value
 
@@ -115,6 +117,10 @@ class Factorer:
                 if root**2 == rest.number:
                     return Ratio(field, root, {f: power // 2 for f, power in rest.powers.items()}) / option
         return None
+
+
+def _is_constant_sum(factor: Factor) -> bool:
+    return factor.index is None and not factor.generators & {0, 1}  # the first two are s and z
 
 
 def _plainly_irreducible(factor: Factor) -> bool:

@@ -151,6 +151,8 @@ class Form:
 
     def _monomials(self, poly: Any) -> Term:
         terms = [value_of(self._field, tuple((i, e) for i, e in enumerate(m) if e)) * int(c) for m, c in poly.terms()]
+        rates = (self._field.generators[i].exponent for term in terms for i in term.generators)
+        terms = terms[::-1] if any(rate and rate.number < 0 for rate in rates) else terms  # 1 - e^(-T), not e^(-T) - 1
         return self._layout.gather([self._product(term) for term in terms], timed=False)
 
     def _regrouped(self, factor: Factor) -> list[Term]:

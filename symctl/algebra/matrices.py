@@ -1,4 +1,4 @@
-"""Matrices over the field: the resolvent, and the chains b, A b, A^2 b, ..."""
+"""Matrices over the field: products, the resolvent, and the chains b, A b, A^2 b, ..."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sympy import ImmutableMatrix, MatrixBase
 from sympy.utilities.iterables import strongly_connected_components
 
+from symctl.algebra.basis import Basis
 from symctl.algebra.field import Ratio
 from symctl.algebra.polynomials import Polynomial, evaluate
 from symctl.algebra.workspace import Workspace
@@ -25,10 +26,22 @@ def add(A: Rows, B: Rows) -> Rows:
     return [[a + b for a, b in zip(*pair, strict=True)] for pair in zip(A, B, strict=True)]
 
 
+def scaled(A: Rows, factor: Ratio | int) -> Rows:
+    return [[entry * factor for entry in row] for row in A]
+
+
+def identity(work: Workspace, n: int) -> Rows:
+    return [[work.field.number(i == j) for j in range(n)] for i in range(n)]
+
+
 def inverse(work: Workspace, A: Rows) -> Rows | None:
     """Return the inverse, or None if there is none."""
-    found = chains(work, [[work.field.zero] * len(A)] * len(A), A)
-    return found.inverse if found.determinant else None
+    basis = Basis(work, len(A), transpose(A))
+    return basis.inverse if basis.rank == len(A) else None
+
+
+def determinant(work: Workspace, A: Rows) -> Ratio:
+    return Basis(work, len(A), transpose(A), inverts=False).determinant
 
 
 def transpose(A: Rows) -> Rows:
@@ -44,6 +57,38 @@ def multiply(A: Rows, B: Rows) -> Rows:
     return [[dot(row, column) for column in columns] for row in A]
 
 
+def product(work: Workspace, *factors: Rows) -> Rows:
+    """Multiply, naming the entries that grow too long if the workspace does that."""
+    result = factors[0]
+    for factor in factors[1:]:
+        result = short(work, multiply(result, factor))
+    return result
+
+
+def krylov(work: Workspace, A: Rows, B: Rows) -> Rows:
+    """Return [B, A B, ..., A^(n-1) B]."""
+    blocks = [B]
+    while len(blocks) < len(A):
+        blocks.append(product(work, A, blocks[-1]))
+    return beside(*blocks)
+
+
+def adjugate_times(work: Workspace, A: Rows, chi: Polynomial, B: Rows) -> list[Rows]:
+    """Return the coefficients of adj(x I - A) B, lowest power first, given the characteristic polynomial."""
+    terms = [B]
+    for c in chi[-2:0:-1]:
+        terms.append(short(work, add(multiply(A, terms[-1]), scaled(B, work.tamed(c)))))
+    return terms[::-1]
+
+
+def short(work: Workspace, A: Rows) -> Rows:
+    return [list(map(work.tamed, row)) for row in A]
+
+
+def beside(*blocks: Rows) -> Rows:
+    return [[x for row in rows for x in row] for rows in zip(*blocks, strict=True)]
+
+
 def resolvent(work: Workspace, A: Rows, factored: Callable[[list[Polynomial]], list[Ratio]]) -> Rows:
     """Return (s I - A)^-1. `factored` turns the characteristic polynomials of the diagonal blocks into products.
 
@@ -52,27 +97,32 @@ def resolvent(work: Workspace, A: Rows, factored: Callable[[list[Polynomial]], l
     """
     field, n = work.field, len(A)
     blocks = strongly_connected_components((range(n), [(i, j) for i in range(n) for j in range(n) if A[i][j]]))
-    expansions = [_faddeev_leverrier([[A[i][j] for j in sorted(block)] for i in sorted(block)]) for block in blocks]
+    expansions = [adjugate([[A[i][j] for j in sorted(block)] for i in sorted(block)]) for block in blocks]
     X = [[field.zero] * n for _ in range(n)]
     for block, (_, terms), chi in zip(blocks, expansions, factored([p for p, _ in expansions]), strict=True):
         size = range(len(block))
-        adjugate = [[evaluate([term[i][j] for term in terms], work.x) for j in size] for i in size]
+        above = [[evaluate([term[i][j] for term in terms], work.x) for j in size] for i in size]
         drive = [[x + (i == j) for j, x in enumerate(multiply([A[i]], X)[0])] for i in sorted(block)]
-        for i, row in zip(sorted(block), multiply(adjugate, drive), strict=True):
+        for i, row in zip(sorted(block), multiply(above, drive), strict=True):
             X[i] = [entry * field.reciprocal(chi) for entry in row]
     return X
 
 
-def _faddeev_leverrier(A: Rows) -> tuple[Polynomial, list[Rows]]:
-    """Return the coefficients of det(s I - A) and of adj(s I - A), lowest power first."""
+def adjugate(A: Rows, times: Callable[[Rows, Rows], Rows] = multiply) -> tuple[Polynomial, list[Rows]]:
+    """Return the coefficients of det(s I - A) and of adj(s I - A), lowest power first (Faddeev and LeVerrier)."""
     field, n = A[0][0].field, len(A)
     chi = [field.one]
     terms: list[Rows] = [[[field.number(i == j) for j in range(n)] for i in range(n)]]
     for step in range(1, n + 1):
-        M = multiply(A, terms[-1])
+        M = times(A, terms[-1])
         chi.append(-field.sum(M[i][i] for i in range(n)) / step)
         terms.append([[x + chi[-1] if i == j else x for j, x in enumerate(row)] for i, row in enumerate(M)])
     return chi[::-1], terms[-2::-1]
+
+
+def kernel(work: Workspace, A: Rows, n: int) -> Rows:
+    """Return a basis of the vectors of length n that a matrix takes to zero."""
+    return Basis(work, n, A, inverts=False).annihilator
 
 
 @dataclass(frozen=True)
@@ -87,29 +137,11 @@ class Chains:
 
 
 def chains(work: Workspace, A: Rows, B: Rows) -> Chains:
-    """Find the chains by Gauss-Jordan elimination, one vector at a time."""
-    field, n = work.field, len(A)
-    lowest = work.factorer.lowest_terms
-    E = [[field.number(i == j) for j in range(n)] for i in range(n)]  # E times the vectors so far is [I; 0]
-    determinant, rank = field.one, 0
-    lengths, polynomials, vectors = [], [], []
+    basis, lengths, polynomials = Basis(work, len(A)), [], []
     for vector in transpose(B):
-        start = rank
-        while True:
-            image = [dot(row, vector) for row in E]
-            pivots = [i for i in range(rank, n) if not work.vanishes(image[i])]
-            if not pivots:
-                break
-            pivot = min(pivots, key=lambda i: sum(factor.terms for factor in image[i].powers))
-            E[rank], E[pivot], image[rank], image[pivot] = E[pivot], E[rank], image[pivot], image[rank]
-            image[rank] = lowest(image[rank])
-            determinant *= image[rank] if pivot == rank else -image[rank]
-            scale = image[rank] ** -1
-            lead = [x * scale for x in E[rank]]
-            E = [lead if i == rank else [x - image[i] * y for x, y in zip(E[i], lead, strict=True)] for i in range(n)]
-            rank += 1
-            vectors.append(vector)
+        start = basis.rank
+        while basis.add(vector):
             vector = [dot(row, vector) for row in A]
-        lengths.append(rank - start)
-        polynomials.append([-c for c in image[start:rank]] + [field.one])
-    return Chains(lengths, polynomials, lowest(determinant) if rank == n else field.zero, E[:rank], vectors)
+        lengths.append(basis.rank - start)
+        polynomials.append([-dot(row, vector) for row in basis.inverse[start:]] + [work.field.one])
+    return Chains(lengths, polynomials, basis.determinant, basis.inverse, basis.vectors)

@@ -11,9 +11,12 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
-from symctl.symbols import nodes, parts, rebuild, replace, t
+from symctl.symbols import nodes, parts, rebuild, replace, size, t
 
 NUMERATOR = ("b", "beta", "n")  # the coefficients of the numerator of a transfer function
+LONG = ("w", "xi", "eta")  # the long values that linear algebra calculates with
+_MUCH = 60  # nodes
+_MAX_TIDIED = 1500  # nodes. SymPy walks a shared part once for each use of it, so larger parts are joined as they are.
 
 
 class Call(Expr):
@@ -50,6 +53,7 @@ class Names:
         self._known: dict[tuple[tuple[str, ...], Expr], Symbol] = {}
         self._letters: dict[tuple[str, ...], str] = {}
         self._resolved: dict[Expr, Expr] = {}
+        self._sizes: dict[Expr, int] = {}
 
     def copy(self) -> "Names":
         """Return names that can be added to without changing these."""
@@ -101,6 +105,10 @@ class Names:
         self.functions.add(symbol)
         return symbol
 
+    def stands_for_much(self, atom: Expr) -> bool:
+        """Tell whether a name, or a call of one, is long when it is written out."""
+        return (atom in self.definitions or isinstance(atom, Call)) and size(self.resolve(atom), self._sizes) > _MUCH
+
     def used_by(self, expressions: Iterable[Expr]) -> dict[Symbol, Expr]:
         """Return the definitions that the expressions need, directly or not, in the order they were made."""
         needed: set[Symbol] = set()
@@ -122,6 +130,9 @@ class Names:
             elif expression in self.definitions:
                 value = self.resolve(self.definitions[expression])
             else:
-                value = rebuild(expression, map(self.resolve, parts(expression)))
+                inner = list(map(self.resolve, parts(expression)))
+                is_vast = any(size(x, self._sizes) > _MAX_TIDIED for x in inner) and inner != list(expression.args)
+                is_plain = expression.is_Add or expression.is_Mul or expression.is_Pow
+                value = expression.func(*inner, evaluate=False) if is_vast and is_plain else rebuild(expression, inner)
             self._resolved[expression] = value
         return self._resolved[expression]

@@ -78,18 +78,19 @@ def values(work: Workspace, e: Eigenvalue) -> list[Expr]:
     return [write(e.centre) + multiply(sign * unit, write(e.frequency)) for sign in (1, -1)]
 
 
+def moduli(work: Workspace, e: Eigenvalue) -> list[Expr]:
+    """Return the absolute values of the one or two eigenvalues."""
+    polar = as_written(work, e)
+    if e.frequency is None or e.hyperbolic or not is_real(work, polar.angle if polar else work.write(e.frequency)):
+        return [_size(work, x) for x in values(work, e)]
+    return [_size(work, polar.radius if polar else sqrt(work.form.shortest(e.polynomial[0])))] * 2
+
+
 def largest_radius(work: Workspace, eigenvalues: list[Eigenvalue]) -> Expr:
     """Return the largest absolute value of some eigenvalues, as a maximum where that depends on the parameters."""
     assumptions, resolve = work.assumptions, work.names.resolve
-    radii: list[Expr] = []
-    for e in eigenvalues:
-        polar = as_written(work, e)
-        if e.frequency is None or e.hyperbolic or not is_real(work, polar.angle if polar else work.write(e.frequency)):
-            radii += values(work, e)
-        else:
-            radii.append(polar.radius if polar else sqrt(work.form.shortest(e.polynomial[0])))
     kept: list[Expr] = []
-    for radius in dict.fromkeys(_size(work, x) for x in radii):
+    for radius in dict.fromkeys(x for e in eigenvalues for x in moduli(work, e)):
         gaps = [resolve(other - radius) for other in kept]
         if not any(assumptions.proves_positive(x) or (x.is_number and assumptions.vanishes(x)) for x in gaps):
             kept = [x for x in kept if not assumptions.proves_positive(resolve(radius - x))] + [radius]

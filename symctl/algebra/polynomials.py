@@ -5,6 +5,10 @@ from itertools import zip_longest
 
 from symctl.algebra.field import Ratio
 from symctl.algebra.workspace import Workspace
+from symctl.errors import SymctlError
+from symctl.numeric.calculator import Calculator
+from symctl.numeric.evaluation import Evaluator
+from symctl.symbols import entries, symbols_in
 
 Polynomial = Sequence[Ratio]
 
@@ -50,10 +54,28 @@ def divide(work: Workspace, p: Polynomial, q: Polynomial) -> tuple[Polynomial, P
 
 
 def gcd(work: Workspace, p: Polynomial, q: Polynomial) -> Polynomial:
+    if min(len(p), len(q)) > 2 and _are_plainly_coprime(work, p, q):
+        return [work.field.one]
     while q:
         q = monic(work, q)
         p, q = q, divide(work, p, q)[1]
     return p
+
+
+def _are_plainly_coprime(work: Workspace, p: Polynomial, q: Polynomial) -> bool:
+    """Euclid's steps swell on many generators, so first see whether the resultant is not zero at one point."""
+    if len({i for c in (*p, *q) for i in c.generators}) < 3:
+        return False
+    written, found = [list(map(work.write, side)) for side in (p, q)], []
+    evaluator = Evaluator(next(work.assumptions.points(symbols_in(entries(written)))))
+    for calculator in (Calculator(evaluator, bits) for bits in (200, 400)):
+        try:
+            a, b = (list(map(calculator.number, side)) for side in written)
+        except SymctlError:
+            return False
+        rows = [[*[0] * i, *x, *[0] * (len(y) - 2 - i)] for x, y in ((a, b), (b, a)) for i in range(len(y) - 1)]
+        found.append(calculator.determinant(calculator.context.matrix(rows)))
+    return bool(abs(found[0] - found[1]) * 2**20 < abs(found[1]))
 
 
 def inverse(work: Workspace, p: Polynomial, modulus: Polynomial) -> Polynomial:

@@ -21,9 +21,9 @@ from symctl.errors import MAX_STATES, CannotDeriveError, DoesNotExistError
 from symctl.symbols import multiply
 
 
-def workspace(scope: Scope, expressions: Iterable[Expr], *, discrete: bool = True) -> Workspace:
+def workspace(scope: Scope, expressions: Iterable[Expr], *, discrete: bool = True, tames: bool = False) -> Workspace:
     """Return a workspace for expressions that may hold related exponentials and waves."""
-    return Workspace(expressions, scope, discrete=discrete, relate=True)
+    return Workspace(expressions, scope, discrete=discrete, relate=True, tames=tames)
 
 
 class Rational:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from math import comb, prod
 
 from sympy import CRootOf, Expr, I, Mul, Pow, Rational, S, Symbol, cos, cosh, sin, sinh, sqrt
 
@@ -9,11 +10,14 @@ from symctl.algebra.elementary import Elementary
 from symctl.algebra.factoring import Factorer
 from symctl.algebra.field import Field, Generator, Ratio
 from symctl.algebra.form import Form
+from symctl.algebra.names import LONG
 from symctl.algebra.scope import Scope
 from symctl.errors import InputError
 from symctl.symbols import nodes, s, spell, symbols_in, z
 
 _MAX_SHORT_RADICAND = 200
+_MAX_FUNCTION_TERMS = 60  # in a value that holds functions or names, if it were multiplied out
+_MAX_RATIONAL_TERMS = 2000
 
 
 class Workspace:
@@ -27,17 +31,19 @@ class Workspace:
         discrete: bool = False,
         relate: bool = False,
         outer: bool = False,
+        tames: bool = False,
     ) -> None:
-        """`discrete` makes z the variable of the modes; `relate` and `outer` are for `Elementary`."""
+        """`discrete` makes z the variable of the modes; `relate` and `outer` are for `Elementary`; see `tamed`."""
         expressions = list(expressions)
         self.assumptions, self.names = scope.assumptions, scope.names
+        self.tames = tames
         self.field = Field()
         self.factorer = Factorer(self.field)
         self.form = Form(self.factorer)
         self.given = set(nodes(expressions))
         self._values: dict[Expr, Ratio] = {}
         self._is_zero: dict[object, bool] = {}
-        self.elementary = Elementary(self.field, self.read, expressions, outer) if relate else None
+        self.elementary = Elementary(self.field, self.read, expressions, outer, tames) if relate else None
         own = {symbol.name: symbol for symbol in symbols_in(expressions)}
         self.s, self.z = (self.variable(own.get(x.name, x)) for x in (s, z))
         self.x, self.x_index = (self.z, 1) if discrete else (self.s, 0)
@@ -157,6 +163,26 @@ class Workspace:
             return value
         long = Ratio(self.field, Fraction(1), sums)
         return value * self.field.reciprocal(long) * self.placeholder(letters, self.form.product(long))
+
+    def is_long(self, value: Ratio) -> bool:
+        """Tell whether a constant would swell what it is used in, if the workspace `tames` such values."""
+        if not self.tames or not value.powers:
+            return False
+        terms = prod(comb(factor.terms + abs(power) - 1, abs(power)) for factor, power in value.powers.items())
+        inside = [self.field.generators[i] for i in value.generators]
+        if any(self.names.stands_for_much(generator.value) for generator in inside):
+            return terms > 1
+        return terms > (_MAX_FUNCTION_TERMS if any(x.suspect for x in inside) else _MAX_RATIONAL_TERMS)
+
+    def tamed(self, value: Ratio) -> Ratio:
+        """Return a constant as it is, or if it `is_long` a name that stands for it."""
+        if not self.is_long(value):
+            return value
+        return self.field.zero if self.vanishes(value) else self.named(self.form.product(value))
+
+    def named(self, expression: Expr) -> Ratio:
+        """Return a name for an expression, which from now on is never multiplied out."""
+        return self.read(expression if expression.is_Atom else self.names.define(LONG, expression))
 
     def symbol(self, variable: Ratio) -> Symbol:
         """Return what a generator stands for."""

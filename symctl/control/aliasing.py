@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
-from sympy import Expr, I, S, cos, exp, sin
+from sympy import Expr, I, S, cos, exp, pi, sin
 
 from symctl.algebra.eigenvalues import Eigenvalue
 from symctl.control.sampling import Sampled
-from symctl.symbols import symbols_in
+from symctl.numeric.decimals import without_named_roots
+from symctl.symbols import spell, symbols_in
 
 
 class Alias(NamedTuple):
@@ -22,6 +23,16 @@ class Alias(NamedTuple):
         """Return the point that both map to."""
         angle = self.first * period
         return exp(self.centre * period) * (cos(angle) + I * sin(angle))
+
+    def explained(self, plant: Sampled, outcome: str) -> str:
+        """Return the cause of an outcome, and the remedy."""
+        first, second = (_complex(self.centre + I * frequency) for frequency in (self.first, self.second))
+        step = 2 * pi / (self.first - self.second)
+        step = -step if plant.work.assumptions.usually_negative(step) else step
+        return (
+            f"the eigenvalues {first} and {second} both map to z = {_complex(self.image(plant.period))}, so {outcome}. "
+            f"Choose a period that is not a multiple of {_complex(step)}."
+        )
 
 
 def find_alias(plant: Sampled, eigenvalues: Iterable[Eigenvalue]) -> Alias | None:
@@ -43,3 +54,14 @@ def find_alias(plant: Sampled, eigenvalues: Iterable[Eigenvalue]) -> Alias | Non
         if vanishes(centre - other):
             candidates += [Alias(centre, first, second), Alias(centre, first, -second)]
     return next((x for x in candidates if vanishes(sin((x.first - x.second) * period / 2, evaluate=False))), None)
+
+
+def _complex(value: Expr) -> str:
+    """Spell a complex number as a + b*j."""
+    real, imaginary = without_named_roots(value).expand().as_independent(I, as_Add=True)
+    if not imaginary:
+        return spell(real)
+    size = (imaginary / I).expand()
+    sign, size = ("-", -size) if size.could_extract_minus_sign() else ("+", size)
+    text = "j" if size == 1 else f"({spell(size)})*j" if size.is_Add or "/" in spell(size) else f"{spell(size)}*j"
+    return f"{spell(real)} {sign} {text}" if real else f"{sign}{text}".lstrip("+")

@@ -2,20 +2,26 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
+from typing import Any
 
-from sympy import Add, Dummy, Expr, Ne, Poly, cos, cosh, exp, sin, sinh
+from sympy import Abs, Add, Dummy, Expr, Ne, Poly, cos, cosh, exp, sin, sinh
 
 from symctl.algebra import polar, polynomials
 from symctl.algebra.eigenvalues import Eigenvalue
-from symctl.algebra.modes import Poles
+from symctl.algebra.field import Ratio
+from symctl.algebra.logic import relation
+from symctl.algebra.modes import Mode, Poles
 from symctl.algebra.names import Distinct
 from symctl.algebra.workspace import Workspace
-from symctl.control.sampling import Sampled, eigenvalues
+from symctl.control.sampling import Sampled
+from symctl.numeric.assumptions import Assumptions
 from symctl.numeric.evaluation import Root
-from symctl.symbols import is_negated, negate, nodes, symbols_in
+from symctl.numeric.signs import possible_signs
+from symctl.symbols import entrywise, is_negated, negate, nodes, size, symbols_in
 
 _MAX_DISCRIMINANT_DEGREE = 4
 _MAX_DISCRIMINANT_LENGTH = 40
+_MAX_PROVED = 200  # operations in a factor that may be proved not to vanish
 
 
 def divisors(expressions: Iterable[Expr]) -> list[Expr]:
@@ -52,25 +58,34 @@ def divisors_of_result(plant: Sampled, entries: list[Expr], *, timed: bool) -> I
             yield divisor
 
 
-def for_gain(plant: Sampled, blocks: Iterable[Poles]) -> Iterator[Expr]:
-    """Yield what must not vanish for e^(eigenvalue T) to differ from 1 and from one eigenvalue to the next."""
-    work, clock, write = plant.work, plant.clock, plant.work.form.product
-    yield write(plant.chains.determinant)
+def for_gain(plant: Sampled, blocks: Iterable[Poles], *, is_held: bool = True) -> Iterator[Expr]:
+    """Yield what must not vanish for e^(eigenvalue T) to differ from one eigenvalue to the next, and from 1."""
+    work, write = plant.work, plant.work.form.product
     for block in blocks:
-        yield from (write(mode.polynomial[0]) for mode in block if not mode.is_zero)
-        yield from (write(polynomials.resultant(work, p.polynomial, q.polynomial)) for p, q in combinations(block, 2))
-        roots = eigenvalues(block)
-        turning = [e for e in roots if _may_be_complex(work, e)]
-        for e in roots:
-            if e.frequency is not None:
-                yield write(clock.wave(e)[1] if e in turning else e.frequency)
-        for e, f in combinations(turning, 2):
-            has_centres = e.frequency is not None and f.frequency is not None
-            if not (has_centres and work.assumptions.proves_nonzero(work.write(e.centre - f.centre))):
-                yield write(clock.gap(e, f))
+        yield from (write(mode.polynomial[0]) for mode in block if is_held and not mode.is_zero)
+        yield from map(write, separations(work, block))
+        yield from map(write, unaliased(plant, block))
 
 
-def _may_be_complex(work: Workspace, e: Eigenvalue) -> bool:
+def separations(work: Workspace, modes: Iterable[Mode]) -> Iterator[Ratio]:
+    """Yield what must not vanish for the roots of some modes to be distinct, named roots aside."""
+    modes = list(modes)
+    yield from (polynomials.resultant(work, p.polynomial, q.polynomial) for p, q in combinations(modes, 2))
+    yield from (e.frequency for mode in modes for e in mode.eigenvalues if e.frequency is not None)
+
+
+def unaliased(plant: Sampled, modes: Iterable[Mode]) -> Iterator[Ratio]:
+    """Yield what must not vanish for distinct roots of some modes to stay distinct when they are sampled."""
+    work, clock = plant.work, plant.clock
+    turning = [e for mode in modes for e in mode.eigenvalues if may_be_complex(work, e)]
+    yield from (clock.wave(e)[1] for e in turning if e.frequency is not None)
+    for e, f in combinations(turning, 2):
+        has_centres = e.frequency is not None and f.frequency is not None
+        if not (has_centres and work.assumptions.proves_nonzero(work.write(e.centre - f.centre))):
+            yield clock.gap(e, f)
+
+
+def may_be_complex(work: Workspace, e: Eigenvalue) -> bool:
     if e.frequency is None:
         return any(type(x) is Root and x.free_symbols for x in nodes([work.write(e.centre)]))
     if not e.hyperbolic:
@@ -79,8 +94,10 @@ def _may_be_complex(work: Workspace, e: Eigenvalue) -> bool:
     return not all(map(work.assumptions.proves_positive, radicands))
 
 
-def conditions(work: Workspace, nonzero: Iterable[Expr]) -> list[Ne]:
-    """Return `a != b` for each distinct factor that may vanish. The conditions may hold names."""
+def conditions(work: Workspace, nonzero: Iterable[Expr], stated: Iterable[Any] = ()) -> list[Ne]:
+    """Return `a != b` for each distinct factor that may vanish where some conditions hold. They may hold names."""
+    known = [entrywise(work.names.resolve, x) for x in stated if getattr(x, "rel_op", "==") != "=="]
+    assumptions = Assumptions([*work.assumptions.relations, *(x for x in known if size(x) < _MAX_PROVED)])
     found: dict[Expr, Ne] = {}
     seen: set[Expr] = set()
     pending = list(nonzero)[::-1]
@@ -95,15 +112,17 @@ def conditions(work: Workspace, nonzero: Iterable[Expr]) -> list[Ne]:
         resolved = work.names.resolve(factor)
         names = {symbol.name for symbol in symbols_in([resolved])}
         if names and not names & {"s", "z"} and negate(factor) not in found:
-            is_small = work.form.length(resolved) < 200 and not resolved.has(Root)
-            if not (is_small and work.assumptions.proves_nonzero(resolved)):
-                found[factor] = _unequal(factor)
+            is_small = work.form.length(resolved) < _MAX_PROVED and not resolved.has(Root)
+            if not (
+                is_small and (assumptions.proves_nonzero(resolved) or 0 not in possible_signs(assumptions, resolved))
+            ):
+                found[factor] = relation(factor, (-1, 1))
     return list(found.values())
 
 
 def _parts(work: Workspace, value: Expr) -> list[Expr]:
     """Return simpler things that vanish where the value does, if there are any."""
-    if value.is_Mul or value.is_Pow:
+    if value.is_Mul or value.is_Pow or isinstance(value, Abs):
         return list(value.args[: None if value.is_Mul else 1])
     definition = work.names.definitions.get(value)
     if definition is not None and not definition.has(Root):
@@ -117,15 +136,3 @@ def _parts(work: Workspace, value: Expr) -> list[Expr]:
         factors = work.form.factors(work.read(value))
         return [] if value in factors or negate(value) in factors else factors
     return []
-
-
-def _unequal(factor: Expr) -> Ne:
-    """Turn a - b into a != b."""
-    terms = Add.make_args(factor)
-    left, right = Add(*(x for x in terms if not is_negated(x))), Add(*(negate(x) for x in terms if is_negated(x)))
-    if right == 0:
-        constant, left = left.as_coeff_Add()
-        right = -constant
-    if left.is_number or (not right.is_number and right.sort_key() < left.sort_key()):
-        left, right = right, left
-    return Ne(left, right, evaluate=False)

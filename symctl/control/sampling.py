@@ -59,6 +59,11 @@ class Sampled:
         """What each input reaches in continuous time."""
         return matrices.chains(self.work, self.A, self.B)
 
+    @cached_property
+    def dual_chains(self) -> Chains:
+        """What each output shows in continuous time."""
+        return matrices.chains(self.work, matrices.transpose(self.A), matrices.transpose(self.C))
+
     def signal(self, function: Ratio) -> Signal:
         if function.key not in self._signals:
             self._signals[function.key] = self.signals.invert(function)

@@ -1,75 +1,55 @@
-"""det R and det O, as products.
+"""What the inputs reach and the outputs show, for three matrices: ranks, hidden modes and Kalman's four parts."""
 
-With d(a, b) = (e^(a T) - e^(b T))/(a - b) and phi(a) = (e^(a T) - 1)/a, over the eigenvalues of A:
-
-    det O = det O_c  prod d(a, b)
-    det R = det R_c  prod d(a, b)  prod phi(a)
-"""
-
-from itertools import combinations
-from math import comb
-
-from sympy import Expr, S, sqrt
+from functools import cached_property
 
 from symctl.algebra import matrices, polynomials
-from symctl.algebra.field import Ratio
-from symctl.algebra.modes import Mode
-from symctl.control.aliasing import find_alias
-from symctl.control.sampling import Sampled, eigenvalues
-from symctl.numeric.evaluation import Evaluator
-from symctl.symbols import multiply, symbols_in
+from symctl.algebra.basis import Basis
+from symctl.algebra.matrices import Rows
+from symctl.algebra.modes import Poles, Spectrum
+from symctl.algebra.polynomials import Polynomial
+from symctl.algebra.rational import Rational
+from symctl.control.steering import Steering, characteristic
+from symctl.control.wanted_poles import INPUTS, OUTPUTS, Side
 
 
-def reachability_determinant(plant: Sampled) -> Expr:
-    """Return det [G, F G, ...]."""
-    field, clock = plant.work.field, plant.clock
-    value = plant.chains.determinant
-    for mode, order in plant.poles.items():
-        at_one = field.product(field.sum(clock.polynomial(e)) for e in mode.eigenvalues)
-        value *= (clock.time if mode.is_zero else at_one / mode.polynomial[0]) ** order
-    return _times_differences(plant, value)
+class Structure:
+    """The matrices are those of a discrete system, or of a continuous one. `spectrum` holds the modes of F."""
 
+    def __init__(self, spectrum: Spectrum, F: Rows, G: Rows, H: Rows) -> None:
+        self.spectrum, self.work = spectrum, spectrum.work
+        self.F, self.G, self.H = F, G, H
+        self._sides: dict[Side, Steering] = {}
 
-def observability_determinant(plant: Sampled) -> Expr:
-    """Return det [H; H F; ...]."""
-    dual = matrices.chains(plant.work, matrices.transpose(plant.A), matrices.transpose(plant.C))
-    return _times_differences(plant, dual.determinant)
+    def side(self, side: Side) -> Steering:
+        if side not in self._sides:
+            pair = (self.F, self.G) if side is INPUTS else (matrices.transpose(self.F), matrices.transpose(self.H))
+            self._sides[side] = Steering(self.work, *pair)
+        return self._sides[side]
 
+    def modes(self, polynomial: Polynomial) -> Poles:
+        """Return the modes of a factor of the characteristic polynomial."""
+        found = self.spectrum.dividing(polynomial) if len(polynomial) > 1 else {}
+        if sum(mode.degree * order for mode, order in found.items()) == len(polynomial) - 1:
+            return found
+        return Rational(self.work, polynomials.evaluate(polynomial, self.work.x) ** -1).poles
 
-def _times_differences(plant: Sampled, value: Ratio) -> Expr:
-    """Multiply by d(a, b) for every two eigenvalues."""
-    work, clock = plant.work, plant.clock
-    roots = eigenvalues(plant.poles)
-    if not value or find_alias(plant, roots):
-        return S.Zero
-    for e, order in roots.items():
-        value *= (clock.time * clock.growth(e)) ** (e.count * comb(order, 2))
-        if e.frequency is not None:
-            value *= clock.exponential(e).b ** (order * order)
-    for (e, m), (f, n) in combinations(roots.items(), 2):
-        value *= clock.gap(e, f) ** (m * n)
-    for (p, m), (q, n) in combinations(plant.poles.items(), 2):
-        value /= polynomials.resultant(work, p.polynomial, q.polynomial) ** (m * n)
-    radical = S.One
-    for mode, order in plant.poles.items():
-        if mode.is_named:
-            spread, root = _spread(mode)
-            value, radical = value / spread ** (order * order), radical / root ** (order * order)
-    return multiply(radical, work.form.product(value))
+    @cached_property
+    def kalman_parts(self) -> list[Rows]:
+        """Return bases of the states that are reached and shown, reached alone, shown alone, and neither."""
+        work, n = self.work, len(self.F)
+        unreached, unseen = (self.side(side).basis.annihilator for side in (INPUTS, OUTPUTS))
+        shown = matrices.kernel(work, unseen, n)
+        basis = Basis(work, n, inverts=False)
+        second = basis.extend(matrices.kernel(work, [*unreached, *shown], n))
+        first = basis.extend(matrices.kernel(work, unreached, n))
+        fourth = basis.extend(unseen)
+        return [first, second, basis.extend(matrices.identity(work, n)), fourth]
 
-
-def _spread(mode: Mode) -> tuple[Ratio, Expr]:
-    """Return two factors of the product of the differences between a named mode's real roots and pairs.
-
-    With rational coefficients that product follows from the discriminant, which reads better than the roots do.
-    """
-    work, field = mode.work, mode.work.field
-    gaps = field.product(e.gap(f) for e, f in combinations(mode.eigenvalues, 2))
-    if any(c.powers for c in mode.polynomial):
-        return gaps, S.One
-    widths = field.product(e.frequency * 2 for e in mode.eigenvalues if e.frequency is not None)
-    signed = [work.write(field.power(factor, power)) for factor, power in (gaps * widths).powers.items()]
-    assert not symbols_in(signed)
-    negatives = sum(x < 0 for x in Evaluator().values(signed, 3)) + (gaps.number < 0)
-    discriminant = work.write(polynomials.discriminant(work, mode.polynomial))
-    return field.reciprocal(widths) * (-1) ** negatives, sqrt(abs(discriminant))
+    @cached_property
+    def hidden(self) -> Polynomial:
+        """The polynomial of the modes that are not reached, or not shown."""
+        first, *others = self.kalman_parts
+        if not (rest := [vector for part in others for vector in part]):
+            return [self.work.field.one]
+        rows = Basis(self.work, len(self.F), [*first, *rest]).inverse[len(first) :]
+        return characteristic(self.work, matrices.product(self.work, rows, self.F, matrices.transpose(rest)))

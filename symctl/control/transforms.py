@@ -7,6 +7,7 @@ from sympy.core.relational import Relational
 
 from symctl.algebra import polar
 from symctl.algebra.geometric import shifted
+from symctl.algebra.polynomials import derivative, evaluate
 from symctl.algebra.rational import Rational, workspace
 from symctl.algebra.scope import Scope
 from symctl.algebra.sequences import delayed, sequence
@@ -89,6 +90,16 @@ class Transform:
                 if not (work.assumptions.proves_positive(margin) or all(map(work.assumptions.proves_positive, sides))):
                     conditions.append(Lt(size, 1, evaluate=False))
         return value, conditions
+
+    def residues(self) -> list[Expr]:
+        """Return the residue at each pole, in the order of `pole_values`."""
+        work, function = self.work, self.rational
+        function.check_causal()
+        if any(order > 1 for order in function.poles.values()):
+            raise DoesNotExistError("A pole is repeated, so one residue for each pole does not describe the function.")
+        poles, slope = list(map(work.read, function.pole_values())), derivative(function.denominator)
+        values = (evaluate(function.numerator, x) / evaluate(slope, x) for x in poles)
+        return list(map(work.form.product, values))
 
     def coefficients(self) -> tuple[list[Expr], list[Expr]]:
         """Return a and b of y(k) + a1 y(k-1) + ... = b0 u(k) + b1 u(k-1) + ..."""

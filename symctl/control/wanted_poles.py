@@ -1,13 +1,21 @@
-"""The poles that a gain should give the closed loop, as real factors of their polynomial."""
+"""The poles that a gain should give a loop or an observer, as real factors of their polynomial."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Sequence, Sized
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
-from sympy import Dummy, Expr, I, S
+from sympy import Dummy, Expr, I, S, cos, exp
 
-from symctl.errors import CannotDeriveError, InputError
+from symctl.algebra.rational import Rational
+from symctl.algebra.scope import Scope
+from symctl.control.realisation import realise
+from symctl.control.sampling import Sampled, eigenvalues
+from symctl.control.systems import Symbolic, TransferFunction
+from symctl.errors import InputError
 from symctl.numeric.assumptions import Assumptions
-from symctl.symbols import spell, symbols_in
+from symctl.symbols import multiply, spell, symbols_in
+
+_Factor = TypeVar("_Factor", bound=Sized)
 
 
 class RealFactor(NamedTuple):
@@ -17,31 +25,79 @@ class RealFactor(NamedTuple):
     coefficients: tuple[Expr, ...]  # lowest power first
 
 
+class Side(NamedTuple):
+    """The words for the inputs, or for the outputs."""
+
+    gain: str
+    quality: str
+    phrase: str
+
+    def extent(self, rank: int, states: int) -> str:
+        return self.phrase.format(rank, states)
+
+
+INPUTS = Side("gain", "reachable", "the input reaches {} of its {} states, and cannot move the mode at")
+OUTPUTS = Side("observer", "observable", "the output shows {} of its {} states, and hides the mode at")
+
+
+@dataclass(frozen=True)
+class Placement(Symbolic):
+    """Poles as they were asked for, under a key: a list or a polynomial, in z or in s."""
+
+    key: str
+    in_s: bool
+    poles: tuple[Expr, ...] = ()
+    polynomial: Expr | None = None
+
+    def real_polynomials(self, scope: Scope) -> list[tuple[Expr, ...]]:
+        """Return monic real factors, lowest power first, in the plane in which the poles are given."""
+        if self.polynomial is None:
+            return [factor.coefficients for factor in real_factors(self.poles, self.key, scope.assumptions)]
+        function = Rational.of(scope, 1 / self.polynomial, discrete=not self.in_s)
+        write = function.work.form.product
+        return [tuple(map(write, mode.polynomial)) for mode, order in function.poles.items() for _ in range(order)]
+
+    def factors(self, scope: Scope, period: Expr) -> list[tuple[Expr, ...]]:
+        """Return those factors in z. They may hold names."""
+        if not self.in_s:
+            return self.real_polynomials(scope)
+        if self.polynomial is None:
+            return [_sampled(factor, period) for factor in real_factors(self.poles, self.key, scope.assumptions)]
+        plant = Sampled(realise(TransferFunction(1 / self.polynomial), scope), period, scope)
+        orders = [(plant.clock.polynomial(e), order) for e, order in eigenvalues(plant.poles).items()]
+        return [tuple(plant.work.form.sum([c]) for c in p) for p, order in orders for _ in range(order)]
+
+
+def _sampled(factor: RealFactor, period: Expr) -> tuple[Expr, ...]:
+    real, imaginary = (multiply(part, period) for part in parts(factor.poles[0]))
+    if len(factor.poles) == 1:
+        return -exp(real), S.One
+    return exp(2 * real), -2 * exp(real) * cos(imaginary), S.One
+
+
 class WantedPoles:
     """Poles in the z-plane; without any, all are at zero."""
 
-    def __init__(self, poles: Sequence[Expr] | None, states: int, assumptions: Assumptions) -> None:
-        self.purpose = "dead-beat gain" if poles is None else "gain that places every pole"
-        pending = [S.Zero] * states if poles is None else list(poles)
-        if len(pending) != states:
-            raise InputError(
-                f"The plant has {states} states, so wanted_poles needs {states} poles, not {len(pending)}."
-            )
-        self.factors = real_factors(pending, "wanted_poles", assumptions)
+    def __init__(self, factors: Sequence[Sequence[Expr]] | None, states: int, side: Side = INPUTS) -> None:
+        self.side = side
+        self.factors = [(S.Zero, S.One)] * states if factors is None else factors
+        self.is_deadbeat = not any(c != 0 for factor in self.factors for c in factor[:-1])
+        self.purpose = f"dead-beat {side.gain}" if factors is None else f"{side.gain} that places every pole"
 
-    def shares(self, lengths: Sequence[int]) -> list[list[RealFactor]]:
-        """Deal the poles out to inputs that steer that many states each, keeping conjugates together."""
-        singles, pairs = ([f for f in self.factors if len(f.poles) == count] for count in (1, 2))
-        if sum(length % 2 for length in lengths) > len(singles):
-            raise CannotDeriveError(
-                f"The inputs steer {', '.join(map(str, lengths))} states in turn, and symctl cannot share a complex "
-                "pair between two of them. Ask for more real poles."
-            )
-        shares = [[singles.pop(0)] if length % 2 else [] for length in lengths]
-        for share, length in zip(shares, lengths, strict=True):
-            for _ in range(length // 2):
-                share += [pairs.pop(0)] if pairs else [singles.pop(0), singles.pop(0)]
-        return shares
+
+def count_of(factors: Sequence[Sized]) -> int:
+    return sum(len(factor) - 1 for factor in factors)
+
+
+def shares(factors: Sequence[_Factor], lengths: Sequence[int]) -> list[list[_Factor]] | None:
+    """Deal factors out to inputs that steer that many states each; None if one would have to be split."""
+    dealt: list[list[_Factor]] = [[] for _ in lengths]
+    for factor in sorted(factors, key=len, reverse=True):
+        room = [length - count_of(share) for length, share in zip(lengths, dealt, strict=True)]
+        if max(room) < len(factor) - 1:
+            return None
+        dealt[room.index(max(room))].append(factor)
+    return dealt
 
 
 def real_factors(roots: Sequence[Expr], label: str, assumptions: Assumptions) -> list[RealFactor]:

@@ -4,11 +4,13 @@ from json import dumps
 from typing import Any
 
 from sympy import MatrixBase
+from sympy.core.symbol import Str
+from sympy.logic.boolalg import BooleanAtom
 
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.notes.page import Equation, Page, Section
 from symctl.notes.plain import Plain, Python
-from symctl.symbols import entries, size
+from symctl.symbols import entries, is_statement, size
 
 _MAX_NODES = 2_000_000
 
@@ -50,11 +52,16 @@ def _result(spell: Python, section: Section) -> dict[str, Any]:
         "value": None if failure else _value(spell, section.exact),
         "decimal": None if section.decimal is None else _value(spell, section.decimal),
         "conditions": list(map(spell.relation, section.conditions)),
+        "remarks": [remark.spelled(str, spell) for remark in section.remarks],
         "error": failure and {"kind": kind, "message": str(failure)},
     }
 
 
 def _value(spell: Python, value: Any) -> Any:
     if isinstance(value, list):
-        return list(map(spell, value))
+        return [_value(spell, part) for part in value]
+    if isinstance(value, BooleanAtom | Str):
+        return value.name if isinstance(value, Str) else bool(value)
+    if is_statement(value):
+        return spell.statement(value)
     return [list(map(spell, row)) for row in value.tolist()] if isinstance(value, MatrixBase) else spell(value)

@@ -3,12 +3,15 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from typing import Any
 
-from sympy import MatrixBase
+from sympy import Expr, MatrixBase
 
 from symctl.notes.latex import Latex, escape
-from symctl.notes.page import Definition, Equation, Formula, Page, Roots, Section
+from symctl.notes.page import Definition, Equation, Formula, Page, Roots, Section, Table, Zero
 from symctl.notes.plain import printable
+from symctl.notes.statements import clauses
+from symctl.symbols import GREEK, is_statement
 
 _WIDTH = 66  # characters across a page of the article class
 _MAX_COLUMNS = 10  # of amsmath's bmatrix
@@ -39,12 +42,16 @@ class _Document(ABC):
     def display(self, rows: Sequence[str]) -> str:
         """Return rows of mathematics, aligned at their ampersands."""
 
+    @abstractmethod
+    def grid(self, cells: Sequence[Sequence[str]]) -> str:
+        """Return a table, whose first row is its header."""
+
     def render(self) -> str:
         page = self.page
         blocks = [self.heading(self.typed(page.title), top=True)] if page.title.strip() else []
         blocks += [
             type(self)(page, page.typed_decimals)._given(),
-            *map(self._section, page.sections),
+            *map(self._section, page.blocks()),
             self._conditions(),
         ]
         if page.check is not None:
@@ -71,32 +78,59 @@ class _Document(ABC):
         return "\n".join(parts)
 
     def _section(self, section: Section) -> str:
-        parts = [self.heading(section.title)]
+        parts = [self.heading(_with_labels(section.title))]
         if section.failure:
             return self.joined([*parts, self.typed(str(section.failure))])
-        parts += [self._formulas([section.formula]), *self._where(section.where)]
-        if section.decimal is not None:
-            parts += [
-                "In decimals,",
-                self.display(self._rows(Formula(section.formula.label, section.decimal), r"\approx")),
-            ]
+        if section.tables:
+            parts += [x for i, table in enumerate(section.tables) for x in ["In decimals,"] * i + [self._table(table)]]
+        elif is_statement(section.exact):
+            parts += self._clauses(section.formula, section.conditions)
+        elif not section.is_rounded:
+            parts.append(self._formulas([section.formula]))
+        parts += self._where(section.where)
+        if section.decimal is not None and not section.tables:
+            decimal = Formula(section.formula.label, section.decimal)
+            parts += ["In decimals,"] * (not section.is_rounded)
+            is_set = is_statement(section.decimal)
+            parts += self._clauses(decimal, ()) if is_set else [self.display(self._rows(decimal, r"\approx"))]
+        return self.joined([*parts, *(x.spelled(self.typed, lambda x: f"${self.spell(x)}$") for x in section.remarks)])
+
+    def _clauses(self, formula: Formula, conditions: Sequence[Any]) -> list[str]:
+        parts = []
+        for words, claims in clauses(formula.value, str(formula.label), conditions):
+            parts += [(words if words == "or" else words.capitalize()) + "." * (not claims)] * bool(words)
+            parts += [self._claims(claims)] if claims else []
+        return parts
+
+    def _claims(self, claims: Sequence[Any]) -> str:
+        groups = [self.spell.relation_lines(claim, _WIDTH - 8) for claim in claims]
+        for lines in groups[:-1]:
+            lines[-1] += ","
+        return self.display([("&\\quad {} " if n else "&") + x for lines in groups for n, x in enumerate(lines)])
+
+    def _table(self, table: Table) -> str:
+        spell, rows = self.spell, [table.header, *table.rows]
+        cells = [[f"${spell(x)}$" if isinstance(x, Expr) else self.typed(x or "") for x in row] for row in rows]
+        widths = [[spell.width(spell(x)) if isinstance(x, Expr) else len(x or "") * 0.8 for x in row] for row in rows]
+        if sum(max(column) + 2.5 for column in zip(*widths, strict=True)) <= _WIDTH:
+            return self.grid(cells)
+        parts = []
+        for row, words in zip(table.rows, cells[1:], strict=True):
+            pairs = [(spell(x) if isinstance(x, Expr) else "", y) for x, y in zip(table.header, row, strict=True)]
+            lines = [line for x, y in pairs if isinstance(y, Expr) for line in self._broken(x, y, "=" * bool(x))]
+            parts += [words[0].capitalize() + ":", self.display(lines)]
         return self.joined(parts)
 
     def _conditions(self) -> str:
         parts = []
         for phrase, conditions in self.page.grouped_conditions().items():
             short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < _WIDTH * 0.6]
-            rows = [
-                row
-                for c in conditions
-                if c not in short
-                for row in self._broken("", c.lhs - c.rhs, "", f" {self.spell.relations[c.rel_op]} 0")
-            ]
-            opening = "For " + re.sub(r"\$(.*?)\$", lambda match: f"${_label(match[1])}$", phrase)
+            long = [c for c in conditions if c not in short]
+            opening = f"For {_with_labels(phrase)}"
             parts.append(
-                f"{opening}: {_listed(map(self.spell.relation, short))}{(', and' if rows else '.') * bool(short)}"
+                f"{opening}: {_listed(map(self.spell.relation, short))}{(', and' if long else '.') * bool(short)}"
             )
-            parts += [self.display(rows)] if rows else []
+            parts += [self._claims(long)] if long else []
         return (
             self.joined([self.heading("Conditions"), *parts, *self._where(self.page.condition_names)]) if parts else ""
         )
@@ -111,6 +145,9 @@ class _Document(ABC):
             if item.decimals:
                 values = (rf"{spell(x.label)} \approx {spell(x.value)}" for x in item.decimals)
                 parts.append(f"with {_listed(values)}.")
+        for zero in (item for item in definitions if isinstance(item, Zero)):
+            parts.append(rf"{'and' if parts else 'where'} ${spell(zero.name)} \approx {spell(zero.decimal)}$ solves")
+            parts.append(self.display(self._broken("", zero.function, "", " = 0")))
         return parts
 
     def _formulas(self, items: Sequence[Formula | Equation]) -> str:
@@ -128,6 +165,9 @@ class _Document(ABC):
     def _rows(self, formula: Formula, relation: str = "=") -> list[str]:
         spell, value = self.spell, formula.value
         label = _label(formula.label) if isinstance(formula.label, str) else spell(formula.label)
+        if isinstance(value, list) and any(isinstance(part, list) for part in value):
+            named = (Formula(f"{formula.label} {i}", part) for i, part in enumerate(value, 1))
+            return [row for part in named for row in self._rows(part, relation)]
         if isinstance(value, list):
             whole = ",\\ ".join(map(spell, value)) or r"\text{none}"
             if spell.width(whole) + spell.width(label) + 5 <= _WIDTH:
@@ -176,6 +216,11 @@ class _LatexDocument(_Document):
         body = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
         return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup" if len(rows) > 4 else body
 
+    def grid(self, cells: Sequence[Sequence[str]]) -> str:
+        header, *rows = (" & ".join(row) + r" \\" for row in cells)
+        opening = rf"\renewcommand{{\arraystretch}}{{1.4}}\begin{{tabular}}{{l{'r' * (len(cells[0]) - 1)}}}"
+        return "\n".join([r"\begin{center}", opening, header + r" \hline", *rows, r"\end{tabular}", r"\end{center}"])
+
 
 class _MarkdownDocument(_Document):
     def typed(self, text: str) -> str:
@@ -188,14 +233,29 @@ class _MarkdownDocument(_Document):
     def display(self, rows: Sequence[str]) -> str:
         return "$$\n\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n$$"
 
+    def grid(self, cells: Sequence[Sequence[str]]) -> str:
+        rows = [cells[0], ["---", *["--:"] * (len(cells[0]) - 1)], *cells[1:]]
+        return "\n".join("| " + " | ".join(cell.replace("t|", r"t\vert ") for cell in row) + " |" for row in rows)
+
     def joined(self, parts: Iterable[str]) -> str:
         return "\n\n".join(parts)
 
 
+def _with_labels(text: str) -> str:
+    return re.sub(r"\$(.*?)\$", lambda match: f"${_label(match[1])}$", text)
+
+
 def _label(label: str) -> str:
     """Set the words in a label upright."""
-    label = re.sub(r"_(\w{2,})", r"_{\1}", label)
-    return re.sub(r"[a-z]{3,}", lambda word: r"\det" if word[0] == "det" else rf"\text{{{word[0]}}}", label)
+    label = re.sub(r"_(\w{2,})", r"_{\1}", label).replace("^(-1)", "^{-1}").replace("ln(", r"\ln(")
+    if label.endswith("_{bar}"):
+        return rf"\bar{{{label[0]}}}"
+
+    def upright(match: re.Match[str]) -> str:
+        words = match[0]
+        return f"\\{words}" if words.strip() in (*GREEK, "det", "Psi") else rf"\text{{{words}}}"
+
+    return re.sub(r"(?:Psi|[a-z]{3,})(?: [a-z]{2,})*(?: (?=\w))?", upright, label)
 
 
 def _listed(formulas: Iterable[str]) -> str:

@@ -9,11 +9,12 @@ from sympy import Expr, Pow, S
 
 from symctl.notes.order import Product
 from symctl.notes.printer import Printer
+from symctl.numeric.evaluation import Det
 from symctl.symbols import GREEK
 
 _LETTERS = {*GREEK, "pi", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
 _OPERATORS = {name: name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")}
-_OPERATORS |= {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_OPERATORS |= {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "Max": "max", "Min": "min"}
 _SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -53,7 +54,8 @@ class Latex(Printer):
     plus_minus = r"\pm"
     all_differ = r" \text{ all differ}"
     pi = r"\pi"
-    relations = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "!=": r"\ne"}  # noqa: RUF012
+    infinity = r"\infty"
+    relations = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "!=": r"\ne", "==": "="}  # noqa: RUF012
     big_brackets = r"\Bigl(", r"\Bigr)"
 
     def name(self, name: str) -> str:
@@ -65,10 +67,17 @@ class Latex(Printer):
         below = ",".join(_word(part) for part in (subscript or "").split("_") if part)
         return _word(stem) + (f"_{{{below}}}" if below else "") + primes
 
+    def word(self, word: str) -> str:
+        return rf"\text{{ {word} }}"
+
     def entry(self, label: str, row: int, column: int) -> str:
         return (
             f"{f'({label})' if ' ' in label or '^' in label else label}_{{{row}{',' * (max(row, column) > 9)}{column}}}"
         )
+
+    def determinant(self, x: Det) -> str:
+        rows = r" \\ ".join(" & ".join(map(self, row)) for row in x.rows)
+        return rf"\left|\begin{{array}}{{{'c' * len(x.rows)}}} {rows} \end{{array}}\right|"
 
     def brackets(self, text: str) -> str:
         return rf"\left({text}\right)" if r"\frac" in text or "^" in text else f"({text})"
@@ -121,6 +130,7 @@ class Latex(Printer):
         return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
 
     def width(self, text: str) -> float:
+        text = re.sub(r"\\begin\{array\}\{c+\}(.*?)\\\\.*?\\end\{array\}", r"\1", text).replace("&", "xx")
         text = text.replace(r"\left(\frac", r"x(\frac")  # tall brackets are wide too
         text = re.sub(r"\\(?:left|right|Bigl|Bigr|mathit|operatorname|text)", "", text)
         text = re.sub(r"\\(sinh?|cosh?|tanh?|ln)", r"\1", text).replace(r"\frac", "\0")

@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from sympy import Add, Expr, MatrixBase, Mul, S, Symbol
+from sympy import Add, CRootOf, Expr, MatrixBase, Mul, S, Symbol
 
 from symctl.algebra.names import NUMERATOR, Call, Names
 from symctl.notes.order import power_of_variable
-from symctl.notes.page import Definition, Entry, Formula, Roots
+from symctl.notes.page import Definition, Entry, Formula, Roots, Zero
 from symctl.numeric.decimals import Decimals
+from symctl.numeric.evaluation import UNKNOWN, Crossing, Root
 from symctl.symbols import entries, entrywise, multiply, nodes, parts, replace, size, symbols_in, t
 
 _LONG_NUMERATOR = 45  # nodes, as are the next two
@@ -122,6 +123,8 @@ class Glossary:
             return Roots(roots, [Formula(x, value) for x in roots.names if (value := self._decimal(x)) is not None])
         if name in names.functions:
             return Formula(Call(name, t), names.definitions[name])
+        if (function := _solved_by(name, names.definitions[name])) is not None:
+            return Zero(name, function, self._decimal(name))
         is_radical = not symbols_in([names.definitions[name]]) and size(names.definitions[name]) < _LONG_SUM
         return Formula(name, names.definitions[name], self._decimal(name) if is_radical else None)
 
@@ -132,3 +135,13 @@ class Glossary:
     def spellings(self) -> dict[Symbol, str]:
         """Return the names of the finished page, numbered without gaps."""
         return self._names.renumbered(self._shown)
+
+
+def _solved_by(name: Symbol, value: Expr) -> Expr | None:
+    """Return the function of which a number is a zero, if that is how the number is given."""
+    if isinstance(value, Crossing):
+        return replace(value.args[0], {UNKNOWN: name})
+    if isinstance(value, CRootOf) or (type(value) is Root and not value.free_symbols):
+        coefficients = value.poly.all_coeffs() if isinstance(value, CRootOf) else value.args[1:]
+        return Add(*(multiply(c, name**n) for n, c in enumerate(coefficients[::-1])))
+    return None

@@ -1,6 +1,7 @@
 """What a page of results holds, before it takes any format."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from sympy.core.relational import Relational
 
 from symctl.algebra.names import NamedRoots
 from symctl.errors import SymctlError
-from symctl.symbols import size, spell
+from symctl.symbols import entries, is_statement, size, spell
 
 
 class Entry(Expr):
@@ -43,7 +44,45 @@ class Roots(NamedTuple):
     decimals: Sequence[Formula]
 
 
-Definition = Formula | Roots
+class Zero(NamedTuple):
+    """A name for the zero of a function that has no formula. The name stands in the function too."""
+
+    name: Symbol
+    function: Expr
+    decimal: Expr
+
+
+Definition = Formula | Roots | Zero
+
+
+class Sentence(NamedTuple):
+    """Words, with {} in the place of each value: an expression, or a list of them."""
+
+    words: str
+    values: Sequence[Any] = ()
+
+    def spelled(self, words: Callable[[str], str], formula: Callable[[Expr], str]) -> str:
+        first, *rest = map(words, self.words.split("{}", len(self.values)))
+        values = (", ".join(map(formula, entries(value))) for value in self.values)
+        return first + "".join(value + text for value, text in zip(values, rest, strict=True))
+
+
+class Table(NamedTuple):
+    """Each cell is words, an expression, or None."""
+
+    header: Sequence[Any]
+    rows: Sequence[Sequence[Any]]
+
+    def mapped(self, function: Callable[[Expr], Expr]) -> "Table":
+        return Table(self.header, [[function(x) if isinstance(x, Expr) else x for x in row] for row in self.rows])
+
+
+class Cell(NamedTuple):
+    """The place of a result in a table that it shares with others."""
+
+    title: str
+    row: str
+    column: str
 
 
 @dataclass
@@ -58,6 +97,11 @@ class Section:
     where: Sequence[Definition] = ()  # the names that no earlier section has defined
     conditions: Sequence[Relational] = field(default_factory=list)  # with no names in them
     failure: SymctlError | None = None
+    remarks: Sequence[Sentence] = ()
+    tables: Sequence[Table] = ()  # shown in place of the formula
+    cell: Cell | None = None
+    shares_label: bool = False  # with another result on the page
+    is_rounded: bool = False  # only the decimals are shown, since the exact form would not help a reader
 
     @property
     def short_name(self) -> str:
@@ -65,7 +109,10 @@ class Section:
         label = str(self.formula.label)
         return (
             self.name.replace("_", " ")
-            if label.startswith("y(") or (label.isalpha() and len(label) > 1)
+            if self.shares_label
+            or label.startswith("y(")
+            or is_statement(self.exact)
+            or re.fullmatch("[a-z ]{2,}", label)
             else f"${label}$"
         )
 
@@ -91,6 +138,13 @@ class Page:
     last_symbols: Sequence[Symbol]  # those that end a product, as T does in a T
     check: Any  # a verification, or None
 
+    def blocks(self) -> list[Section]:
+        """Return the sections, with those that share a table made into one."""
+        groups: dict[str, list[Section]] = {}
+        for section in self.sections:
+            groups.setdefault(section.cell.title if section.cell else section.name, []).append(section)
+        return [group[0] if len(group) == 1 else _joined(title, group) for title, group in groups.items()]
+
     def grouped_conditions(self) -> dict[str, list[Relational]]:
         """Return the conditions under a phrase that says which results need them."""
         shown = [section.short_name for section in self.sections if section.failure is None]
@@ -104,3 +158,20 @@ class Page:
                 phrase = ", ".join(labels)
             groups.setdefault(phrase, []).append(condition)
         return groups
+
+
+def _joined(title: str, sections: list[Section]) -> Section:
+    cells = {x.cell[1:]: x for x in sections if x.cell}
+    rows, columns = (list(dict.fromkeys(side)) for side in zip(*cells, strict=True))
+
+    def shown(section: Section | None) -> Any:
+        if section is None or section.failure:
+            return section and "none"
+        return section.exact if section.decimal is None else section.decimal
+
+    table = Table(["", *columns], [[row, *(shown(cells.get((row, column))) for column in columns)] for row in rows])
+    reasons = [Sentence(text) for text in dict.fromkeys(str(x.failure) for x in sections if x.failure)]
+    remarks = [*reasons, *dict.fromkeys(remark for x in sections for remark in x.remarks)]
+    if len(reasons) == 1 and all(x.failure for x in sections):
+        return Section(title, title, sections[0].formula, failure=sections[0].failure)
+    return Section(title, title, sections[0].formula, remarks=remarks, tables=[table])

@@ -3,12 +3,17 @@
 import builtins
 from collections.abc import Sequence
 from keyword import iskeyword
+from typing import Any
 
 import sympy
 from sympy import Expr, S
+from sympy.core.relational import Relational
+from sympy.core.symbol import Str
 
 from symctl.notes.order import Product
 from symctl.notes.printer import BREAK, Printer
+from symctl.numeric.evaluation import Det
+from symctl.symbols import is_statement
 
 _SHORT = 24  # characters that should not stand alone on a line
 
@@ -23,15 +28,22 @@ class Plain(Printer):
     plus_minus = "+-"
     all_differ = " all differ"
     pi = "pi"
-    relations = {operator: operator for operator in ("<", "<=", ">", ">=", "!=")}  # noqa: RUF012
+    infinity = "inf"
+    relations = {"==": "=", **{operator: operator for operator in ("<", "<=", ">", ">=", "!=")}}  # noqa: RUF012
     big_brackets = "(", ")"
     caret = "^"
 
     def name(self, name: str) -> str:
         return printable(name)
 
+    def word(self, word: str) -> str:
+        return word
+
     def entry(self, label: str, row: int, column: int) -> str:
         return f"{f'({label})' if ' ' in label else label}[{row},{column}]"
+
+    def determinant(self, x: Det) -> str:
+        return f"det([{'; '.join(', '.join(map(self, row)) for row in x.rows)}])"
 
     def brackets(self, text: str) -> str:
         return f"({text})"
@@ -82,6 +94,7 @@ class Python(Plain):
 
     caret = "**"
     imaginary = "I"
+    infinity = "oo"
 
     def name(self, name: str) -> str:
         is_free = name.isidentifier() and not (iskeyword(name) or hasattr(sympy, name) or hasattr(builtins, name))
@@ -89,3 +102,17 @@ class Python(Plain):
 
     def switch(self, x: Expr) -> str:
         return self.function(type(x).__name__, x.args)
+
+    def determinant(self, x: Det) -> str:
+        return self.switch(x)
+
+    def statement(self, value: Any) -> str:
+        """Spell a verdict or a set."""
+        if isinstance(value, Relational) and value.rel_op not in ("==", "!="):
+            return self.relation(value)
+        if isinstance(value, Str):
+            return f"Str({value.name!r})"
+        if not is_statement(value) or not value.args:
+            return str(value) if is_statement(value) else self(value)
+        name = {"ExprCondPair": "", "Equality": "Eq", "Unequality": "Ne"}.get(kind := type(value).__name__, kind)
+        return f"{name}({', '.join(map(self.statement, value.args))})"

@@ -3,16 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from decimal import Context, Decimal
+from math import inf
 from typing import Any
 
 from mpmath.libmp import prec_to_dps, to_str
-from sympy import Add, CRootOf, Expr, Heaviside, I, KroneckerDelta, S, Symbol, exp
+from sympy import Add, And, CRootOf, Expr, Heaviside, I, KroneckerDelta, Or, S, Symbol, exp
 from sympy.core.relational import Relational
 
 from symctl.algebra.names import Call, Distinct, NamedRoots
 from symctl.errors import MAX_DIGITS
 from symctl.notes.order import Order, Product
 from symctl.notes.page import Entry, Equation
+from symctl.notes.statements import Chain, conjunction
+from symctl.numeric.evaluation import Det
 from symctl.symbols import is_negated, multiply
 
 BREAK = "\n"  # in a piece: it had better start a line
@@ -26,6 +29,7 @@ class Printer(ABC):
     all_differ: str
     imaginary = "j"
     pi: str
+    infinity: str
     relations: Mapping[str, str]
     big_brackets: tuple[str, str]  # these may stand on different lines
 
@@ -40,7 +44,14 @@ class Printer(ABC):
     def name(self, name: str) -> str: ...
 
     @abstractmethod
+    def word(self, word: str) -> str:
+        """Spell a word that joins two formulas."""
+
+    @abstractmethod
     def entry(self, label: str, row: int, column: int) -> str: ...
+
+    @abstractmethod
+    def determinant(self, x: Det) -> str: ...
 
     @abstractmethod
     def brackets(self, text: str) -> str: ...
@@ -87,6 +98,8 @@ class Printer(ABC):
             return self.name(self.spellings.get(x, x.name))
         if x is I or x is S.Pi:
             return self.imaginary if x is I else self.pi
+        if x in (S.Infinity, S.NegativeInfinity):
+            return "-" * (x is S.NegativeInfinity) + self.infinity
         if x.is_Add:
             return "".join(self._sign(term, i) + self._unsigned(term) for i, term in enumerate(self.order.terms(x)))
         if x.is_Mul or x.is_Rational or (x.is_Pow and x.exp.is_Number and x.exp < 0):
@@ -97,6 +110,8 @@ class Printer(ABC):
             return self.power(*x.args)
         if isinstance(x, Heaviside | KroneckerDelta):
             return self.switch(x)
+        if isinstance(x, Det):
+            return self.determinant(x)
         if isinstance(x, Entry):
             return self.entry(x.args[0].name, *map(int, x.args[1:]))
         if isinstance(x, Call):
@@ -132,10 +147,34 @@ class Printer(ABC):
         is_call = isinstance(base, Call) or (base.is_Function and not isinstance(base, exp))
         return self(base) if is_plain or is_call else self.brackets(self(base))
 
-    def relation(self, relation: Relational) -> str:
-        if isinstance(relation.lhs, Distinct):
-            return ", ".join(map(self, relation.lhs.args[1:])) + self.all_differ
-        return f"{self(relation.lhs)} {self.relations[relation.rel_op]} {self(relation.rhs)}"
+    def relation(self, claim: Any) -> str:
+        """Spell an inequality, a chain of them, or several joined by and or by or."""
+        return " ".join(self.relation_lines(claim, inf))
+
+    def relation_lines(self, claim: Any, room: float, *, is_part: bool = False) -> list[str]:
+        """`is_part` asks for brackets where it could be misread beside an and."""
+        if isinstance(claim, And | Or):
+            word, lines = self.word("and" if isinstance(claim, And) else "or"), list[str]()
+            parts = conjunction(claim) if isinstance(claim, And) else claim.args
+            for i, part in enumerate(parts):
+                inner = self.relation_lines(part, room - 6, is_part=True)
+                lines += [f"{word} " * bool(i) + inner[0], *inner[1:]]
+            if is_part and len(parts) > 1:
+                lines[0] = self.big_brackets[0] + lines[0]
+                lines[-1] += self.big_brackets[1]
+        elif isinstance(claim, Relational) and isinstance(claim.lhs, Distinct):
+            return [", ".join(map(self, claim.lhs.args[1:])) + self.all_differ]
+        else:
+            sides, operators = claim if isinstance(claim, Chain) else (claim.args, (claim.rel_op,))
+            lines = self.lines(sides[0], room)
+            for operator, side in zip(operators, sides[1:], strict=True):
+                first, *rest = self.lines(side, room - 3)
+                lines += [f"{self.relations[operator]} {first}", *rest]
+        packed = lines[:1]
+        for line in lines[1:]:
+            fits = room == inf or self.width(f"{packed[-1]} {line}") <= room
+            packed[-1:] = [f"{packed[-1]} {line}"] if fits else [packed[-1], line]
+        return packed
 
     def equation(self, equation: Equation) -> str:
         sides = []
@@ -158,7 +197,7 @@ class Printer(ABC):
 
     def lines(self, expression: Expr, room: float) -> list[str]:
         """Break an expression between its largest parts that fit."""
-        if self.width(self(expression)) <= room:
+        if room == inf or self.width(self(expression)) <= room:
             return [self(expression)]
         lines = [""]
         for marked in self.pieces(expression, room - 2):

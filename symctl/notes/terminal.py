@@ -1,13 +1,16 @@
 """A page as text that fits a terminal."""
 
 from collections.abc import Iterable, Sequence
+from math import inf
 from textwrap import wrap
 from typing import Any
 
-from sympy import MatrixBase
+from sympy import Expr, MatrixBase
 
-from symctl.notes.page import Definition, Equation, Formula, Page, Roots, Section
+from symctl.notes.page import Definition, Equation, Formula, Page, Roots, Section, Table, Zero
 from symctl.notes.plain import Plain, printable
+from symctl.notes.statements import clauses
+from symctl.symbols import is_statement
 
 _NARROWEST, _WIDEST = 40, 120
 _INDENT = "  "
@@ -30,7 +33,7 @@ class _Terminal:
         blocks = [[*title, "=" * max(map(len, title))]] if title else []
         blocks += [
             _Terminal(page, self.width, page.typed_decimals)._given(),
-            *map(self._section, page.sections),
+            *map(self._section, page.blocks()),
             self._conditions(),
         ]
         if page.check is not None:
@@ -72,16 +75,63 @@ class _Terminal:
         lines = self._prose(section.title.replace("$", ""), "")
         if section.failure:
             return lines + self._prose(printable(str(section.failure)))
-        lines += self._formula(section.formula) + self._where(section.where)
-        if section.decimal is not None:
-            lines += self._formula(Formula(section.formula.label, section.decimal), relation="~")
+        label = section.formula.label
+        if section.tables:
+            for i, table in enumerate(section.tables):
+                lines += [f"{_INDENT}in decimals"] * bool(i) + self._table(table)
+        elif is_statement(section.exact):
+            lines += self._clauses(section.formula, section.conditions)
+        elif not section.is_rounded:
+            lines += self._formula(section.formula)
+        lines += self._where(section.where)
+        if section.decimal is not None and not section.tables:
+            decimal = Formula(label, section.decimal)
+            is_set = is_statement(section.decimal)
+            lines += self._clauses(decimal, (), "in decimals") if is_set else self._formula(decimal, relation="~")
+        return lines + [line for x in section.remarks for line in self._prose(x.spelled(printable, self.spell))]
+
+    def _clauses(self, formula: Formula, conditions: Sequence[Any], opening: str = "") -> list[str]:
+        lines = []
+        for i, (words, claims) in enumerate(clauses(formula.value, str(formula.label), conditions)):
+            words = words if i else f"{opening} {words}".strip()
+            rows = [
+                f"{_INDENT * bool(n)}{'and ' * bool(j and not n)}{line}"
+                for j, claim in enumerate(claims)
+                for n, line in enumerate(self.spell.relation_lines(claim, self.width - 10, is_part=len(claims) > 1))
+            ]
+            whole = _INDENT + " ".join([words, *rows]).strip()
+            if len(whole) <= self.width and len(rows) == len(claims):
+                lines.append(whole)
+            else:
+                lines += [_INDENT + words] * bool(words) + [_INDENT * 2 + row for row in rows]
         return lines
+
+    def _table(self, table: Table) -> list[str]:
+        cells = [
+            [self.spell(x) if isinstance(x, Expr) else x or "" for x in row] for row in (table.header, *table.rows)
+        ]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        if sum(widths) + 2 * len(widths) <= self.width:
+            rows = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in cells)
+            return [(_INDENT + _INDENT.join(row)).rstrip() for row in rows]
+        lines = []
+        for row, words in zip(table.rows, cells[1:], strict=True):
+            cells_of_row = list(zip(cells[0][1:], row[1:], words[1:], strict=True))
+            unnamed = [x for heading, x, _ in cells_of_row if x is not None and not heading]
+            lines += self._list(f"{_INDENT}{words[0]}: ", unnamed) if unnamed else self._prose(words[0])
+            for heading, x, word in (cell for cell in cells_of_row if cell[0] and cell[2]):
+                head = f"{_INDENT * 3}{heading}: "
+                lines += self._scalar(head, x) if isinstance(x, Expr) else [head + word]
+        return lines
+
+    def _condition(self, condition: Any) -> str:
+        return " ".join(self.spell.relation_lines(condition, inf, is_part=True))
 
     def _conditions(self) -> list[str]:
         lines = []
         for phrase, conditions in self.page.grouped_conditions().items():
             lines += self._prose(f"for {phrase.replace('$', '')}:")
-            lines += self._listing("", map(self.spell.relation, conditions), _INDENT * 2)
+            lines += self._listing("", map(self._condition, conditions), _INDENT * 2)
         return ["Conditions", *lines, *self._where(self.page.condition_names)] if lines else []
 
     def _where(self, definitions: Sequence[Definition]) -> list[str]:
@@ -95,6 +145,10 @@ class _Terminal:
                 ]
                 if item.decimals:
                     lines += self._listing("", (f"{spell(x.label)} ~ {spell(x.value)}" for x in item.decimals), indent)
+                continue
+            if isinstance(item, Zero):
+                lines.append(f"{indent}{spell(item.name)} ~ {spell(item.decimal)} is a zero of")
+                lines += self._scalar(indent + _INDENT, item.function)
                 continue
             lines += self._formula(item, indent)
             if item.decimal is not None:
@@ -126,6 +180,8 @@ class _Terminal:
         )
 
     def _list(self, head: str, values: list[Any]) -> list[str]:
+        if any(isinstance(value, list) for value in values):
+            return [line for i, row in enumerate(values) for line in self._list(" " * len(head) if i else head, row)]
         whole = f"{head}[{', '.join(map(self.spell, values))}]"
         if len(whole) <= self.width:
             return [whole]

@@ -1,37 +1,40 @@
 """What is assumed of the parameters: seeded points that respect it, and signs that follow from it."""
 
-import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from random import Random
 from typing import Any
 
-from sympy import Dummy, Expr, Gt, Rational, Symbol, exp
+from sympy import And, Dummy, Expr, Gt, Or, Rational, Symbol, exp
 from sympy.core.relational import Relational
 
 from symctl.errors import DoesNotExistError, InputError
 from symctl.numeric.evaluation import Evaluator, Point
 from symctl.symbols import nodes, replace, spell, symbols_in
 
-_COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "!=": operator.ne}
+SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}  # of lhs - rhs
 _ATTEMPTS = 3000
 
 
-def holds(relation: Relational, point: Point) -> bool:
-    """Tell whether an inequality is true at a point."""
+def holds(relation: Any, point: Point) -> bool:
+    """Tell whether an inequality, or a statement made of them, is true at a point."""
+    if isinstance(relation, And | Or):
+        return (all if isinstance(relation, And) else any)(holds(part, point) for part in relation.args)
+    if not isinstance(relation, Relational):
+        return bool(relation)
     difference = relation.lhs - relation.rhs
     is_rational = all(
         x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer) or not x.args for x in nodes([difference])
     )
     if is_rational and (value := difference.xreplace(point)).is_Rational:
-        return bool(_COMPARE[relation.rel_op](value.p, 0))
+        return (value.p > 0) - (value.p < 0) in SIGNS[relation.rel_op]
     try:
         (difference,) = Evaluator(point).values([difference], 3)
     except DoesNotExistError:
         return False
-    if relation.rel_op != "!=" and difference.imag:
-        return False
-    return bool(_COMPARE[relation.rel_op](difference, 0))
+    if difference.imag:
+        return bool(relation.rel_op == "!=")
+    return (difference > 0) - (difference < 0) in SIGNS[relation.rel_op]
 
 
 class Assumptions:
@@ -40,6 +43,7 @@ class Assumptions:
     def __init__(self, relations: Iterable[Relational] = (), whole: Iterable[Symbol] = ()) -> None:
         self.relations = tuple(relations)
         self.whole = frozenset(whole)  # the symbols that are whole numbers without declaring it
+        self._evaluators: dict[tuple[Any, ...], Evaluator] = {}
 
     def points(
         self, symbols: Sequence[Symbol], *, positive: bool = False, sizes: Mapping[Symbol, Expr] | None = None
@@ -70,7 +74,7 @@ class Assumptions:
         if symbol.is_integer or symbol in self.whole:
             return Rational(random.randrange(1, 7) * (-1 if random.random() < negative else 1) * int(decades + 0.5))
         sign = -1 if random.random() < negative else 1
-        low, high = self._bounds(symbol)
+        low, high = self.bounds(symbol)
         for candidate in (sign * value, -sign * value):
             if (low is None or candidate > low) and (high is None or candidate < high):
                 return candidate
@@ -78,7 +82,7 @@ class Assumptions:
             return low + (high - low) * Rational(random.randrange(1, 9973), 9973)
         return low + value if low is not None else high - value
 
-    def _bounds(self, symbol: Symbol) -> tuple[Any, Any]:
+    def bounds(self, symbol: Symbol) -> tuple[Any, Any]:
         """Return the tightest numbers that are assumed to lie below and above a symbol, or None."""
         lows = [Rational(0)] if symbol.is_nonnegative else []
         highs = [Rational(0)] if symbol.is_nonpositive else []
@@ -94,7 +98,7 @@ class Assumptions:
         symbols = symbols_in([expression])
         for point in islice(self.points(symbols), 6 if symbols else 1):
             try:
-                if Evaluator(point).values([expression], 3)[0]:
+                if self._evaluators.setdefault(tuple(point.items()), Evaluator(point)).values([expression], 3)[0]:
                     return False
             except DoesNotExistError:
                 continue
@@ -120,20 +124,7 @@ class Assumptions:
             return holds(Gt(expression, 0, evaluate=False), {})
         if any(r.rel_op in ("<", ">") and r.gts - r.lts == expression for r in self.relations):
             return True
-        stand_ins = {}
-        for symbol in symbols_in([expression]):
-            low, high = self._bounds(symbol)
-            edges = [edge for edge in (low, high) if edge is not None]
-            is_open = all(self._excludes(symbol, edge) for edge in edges)
-            u = Dummy(positive=True) if is_open else Dummy(nonnegative=True)
-            if len(edges) == 2:
-                v = Dummy(positive=True) if is_open else Dummy(nonnegative=True)
-                stand_ins[symbol] = (low * u + high * v) / (u + v)
-            elif edges:
-                stand_ins[symbol] = low + u if high is None else high - u
-            else:
-                stand_ins[symbol] = Dummy(real=True, nonzero=self._excludes(symbol, 0) or None)
-        value = replace(expression, stand_ins)
+        value = self.within_ranges(expression)
         if value.is_positive:
             return True
         if isinstance(bare := (1 - value).as_coeff_Mul()[1], exp) and bare == 1 - value:  # 1 - e^x
@@ -143,6 +134,20 @@ class Assumptions:
         numerator, denominator = value.as_numer_denom()
         return bool((numerator.expand() / denominator).is_positive)
 
-    def _excludes(self, symbol: Symbol, value: Any) -> bool:
+    def within_ranges(self, expression: Expr) -> Expr:
+        """Return an expression in new symbols that declare their signs, and cover the range of each old one."""
+        stand_ins = {}
+        for symbol in symbols_in([expression]):
+            low, high = self.bounds(symbol)
+            u, v = (Dummy(**{"positive" if self.excludes(symbol, x) else "nonnegative": True}) for x in (high, low))
+            if low is not None and high is not None:
+                stand_ins[symbol] = (low * u + high * v) / (u + v)
+            elif low is not None or high is not None:
+                stand_ins[symbol] = low + v if high is None else high - u
+            else:
+                stand_ins[symbol] = Dummy(real=True, nonzero=self.excludes(symbol, 0) or None)
+        return replace(expression, stand_ins)
+
+    def excludes(self, symbol: Symbol, value: Any) -> bool:
         declared = value == 0 and symbol.is_zero is False
         return declared or any(r.rel_op in ("<", ">", "!=") and set(r.args) == {symbol, value} for r in self.relations)

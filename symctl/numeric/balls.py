@@ -67,6 +67,23 @@ class Arithmetic:
             raise TooCoarse
         return Ball(self.context.zero, exponent * (max(self.size(base.value), base.error) + 1))
 
+    def determinant(self, rows: Sequence[Sequence[Ball]]) -> Ball:
+        rows, product = list(rows), Ball(self.context.one, -inf)
+        while rows:
+            best = max(range(len(rows)), key=lambda i: (self.right_bits(rows[i][0]) > 8, abs(rows[i][0].value)))
+            if self.right_bits(rows[best][0]) <= 8:  # the column may be zero, so only a bound is known
+                sizes = (max(max(self.size(x.value), x.error) for x in column) for column in zip(*rows, strict=True))
+                return self.multiply(product, Ball(self.context.zero, sum(sizes) + len(rows) * (len(rows) + 1)))
+            pivot, *rest = rows.pop(best)
+            product = self.multiply(product, Ball(-pivot.value, pivot.error) if best % 2 else pivot)
+            scale = self.power(Ball(-pivot.value, pivot.error), -1)
+            shares = [self.multiply(row[0], scale) for row in rows]
+            rows = [
+                [self.add([x, self.multiply(share, y)]) for x, y in zip(row[1:], rest, strict=True)]
+                for row, share in zip(rows, shares, strict=True)
+            ]
+        return product
+
     def apply(self, function: Callable[[Any], Any], argument: Ball, *, periodic: bool) -> Ball:
         """Apply a smooth function, bounding the error by how far it moves across the ball."""
         if argument.error == -inf:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Add, CRootOf, Expr, Mul, S
 
-from symctl.numeric.evaluation import SWITCHES, Evaluator, Root, to_float
+from symctl.numeric.evaluation import SWITCHES, Crossing, Evaluator, Root, to_float
 from symctl.symbols import entrywise, parts
 
 
@@ -35,6 +35,8 @@ class Decimals:
         return self._constant[expression]
 
     def _float(self, constant: Expr) -> Expr:
+        if constant in (S.Infinity, S.NegativeInfinity):
+            return constant
         return to_float(self._evaluator.values([constant], self._digits + 2)[0], self._digits)
 
     def _rounded(self, expression: Expr) -> Expr:
@@ -87,4 +89,4 @@ class Decimals:
 
 def without_named_roots(value: Expr) -> Expr:
     """Return a number as a decimal if it holds a named root, for an error message."""
-    return Decimals(6).of(value) if value.is_number and value.has(CRootOf, Root) else value
+    return Decimals(6).of(value) if value.is_number and value.has(CRootOf, Root, Crossing) else value

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, reduce
-from math import inf
+from math import inf, isqrt
 from typing import Any
 
 import sympy
 from mpmath.libmp import from_rational, prec_to_dps
-from sympy import CRootOf, Expr, Float, Function, I, Rational, S, Symbol
+from sympy import CRootOf, Dummy, Expr, Float, Function, I, Rational, S, Symbol
 
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.balls import Arithmetic, Ball, TooCoarse, bits_for
-from symctl.numeric.roots import polynomial_roots
-from symctl.symbols import nodes, replace, spell
+from symctl.numeric.recurrences import Powers
+from symctl.numeric.roots import bracketed_zero, polynomial_roots
+from symctl.symbols import Constant, nodes, replace, spell
 
 Point = Mapping[Symbol, Expr]
 
@@ -23,6 +24,16 @@ _EXPONENTIAL = {
 _SLOW = {getattr(sympy, name): name for name in ("log", "asin", "acos", "atan", "tanh", "asinh", "acosh", "atanh")}
 FUNCTIONS = {**_EXPONENTIAL, **_SLOW, sympy.Abs: "fabs"}
 SWITCHES = (sympy.Heaviside, sympy.KroneckerDelta)
+UNKNOWN = Dummy("x", dummy_index=-1)  # the variable of every Crossing
+
+
+def _evalf(node: Expr, prec: int) -> Expr | None:
+    return None if node.free_symbols else _as_float(node, max(prec_to_dps(prec) + 5, 30))
+
+
+@lru_cache(maxsize=256)  # SymPy's evalf asks again for every occurrence of a root
+def _as_float(node: Expr, digits: int) -> Expr:
+    return to_float(Evaluator().values([node], digits)[0], digits)
 
 
 class Root(Function):
@@ -35,8 +46,7 @@ class Root(Function):
     1.259921050
     """
 
-    def _eval_evalf(self, prec: int) -> Expr | None:
-        return None if self.free_symbols else _root_to_float(self, prec_to_dps(prec) + 5)
+    _eval_evalf = _evalf
 
 
 class RootCentre(Root):
@@ -51,9 +61,36 @@ class RootFrequency(Root):
     is_real = True
 
 
-@lru_cache(maxsize=256)  # SymPy's evalf asks again for every occurrence of a root
-def _root_to_float(root: Root, digits: int) -> Expr:
-    return to_float(Evaluator().values([root], digits)[0], digits)
+class Crossing(Constant):
+    """`Crossing(f, low, high)` is the one x between two numbers at which f changes sign.
+
+    >>> Crossing(sympy.cos(UNKNOWN) - UNKNOWN, S(0), S(1)).evalf(20)
+    0.73908513321516064166
+    """
+
+    _eval_evalf = _evalf
+
+
+class Sample(Function):
+    """`Sample(k, 1, c_(n-1), ..., c_0)` is sample k of the sequence whose z-transform is z/(z^n + ... + c_0).
+
+    >>> Sample(10, 1, -1, -1).evalf(3)
+    55.0
+    """
+
+    is_real = True
+    _eval_evalf = _evalf
+
+
+class Det(Function):
+    """`Det(a, b, c, d)` is the determinant of the square matrix with these entries, row by row, left unexpanded."""
+
+    _eval_evalf = _evalf
+
+    @property
+    def rows(self) -> list[tuple[Expr, ...]]:
+        n = isqrt(len(self.args))
+        return [self.args[i : i + n] for i in range(0, n * n, n)]
 
 
 class _Pass:
@@ -66,6 +103,7 @@ class _Pass:
         self.span = 0.0  # the most bits by which any exponential differs from 1
         self._balls: dict[Expr, Ball] = {}
         self._roots: dict[tuple[Expr, ...], list[Ball]] = {}
+        self._powers: dict[tuple[Expr, ...], Powers] = {}
 
     def ball(self, node: Expr) -> Ball:
         ball = self._balls.get(node)
@@ -97,12 +135,33 @@ class _Pass:
             return self._function(FUNCTIONS[node.func], self.ball(node.args[0]), periodic=node.func in _EXPONENTIAL)
         if isinstance(node, CRootOf | Root):
             return self._root(node)
-        if isinstance(node, sympy.Max):
-            balls = list(map(self.ball, node.args))
-            return Ball(max(context.re(ball.value) for ball in balls), max(ball.error for ball in balls))
+        if isinstance(node, Crossing):
+            return self._crossing(*node.args)
+        if isinstance(node, Det):
+            return arithmetic.determinant([list(map(self.ball, row)) for row in node.rows])
+        if isinstance(node, Sample):
+            if node.args[1:] not in self._powers:
+                self._powers[node.args[1:]] = Powers(arithmetic, list(map(self.ball, node.args[1:])))
+            return self._powers[node.args[1:]].remainder(int(node.args[0]))[-1]
+        if isinstance(node, sympy.Max | sympy.Min):
+            balls, pick = list(map(self.ball, node.args)), max if isinstance(node, sympy.Max) else min
+            return Ball(pick(context.re(ball.value) for ball in balls), max(ball.error for ball in balls))
         if isinstance(node, SWITCHES) and (value := replace(node, self.point)).is_Rational:
             return self.ball(value)
         raise CannotDeriveError(f"symctl cannot evaluate {spell(node)}.")
+
+    def _crossing(self, f: Expr, low: Expr, high: Expr) -> Ball:
+        moving = [node for node in nodes([f]) if UNKNOWN in node.free_symbols]
+
+        def at(x: Any) -> Ball:
+            self._balls[UNKNOWN] = Ball(x, -inf)
+            try:
+                return self.ball(f)
+            finally:
+                for node in moving:
+                    self._balls.pop(node, None)
+
+        return bracketed_zero(self.arithmetic, at, self.ball(low).value, self.ball(high).value)
 
     def _function(self, name: str, argument: Ball, *, periodic: bool) -> Ball:
         if periodic and self.arithmetic.size(argument.value) > 900:

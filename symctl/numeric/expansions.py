@@ -50,6 +50,13 @@ def fraction(calculator: Calculator, value: Expr, x: Symbol) -> tuple[Sparse, Sp
     return top, bottom
 
 
+def polynomial(calculator: Calculator, value: Expr, x: Symbol) -> Sparse:
+    """Return a polynomial in x or in 1/x, multiplied up until it has no negative power."""
+    top, bottom = fraction(calculator, value, x)
+    lowest = min(min(top), max(bottom))
+    return {power - lowest: c / bottom[max(bottom)] for power, c in top.items()}
+
+
 def _without_zeros(p: Sparse) -> Sparse:
     return {power: c for power, c in p.items() if c}
 

@@ -21,9 +21,10 @@ class Reference:
 
     def transfer(self, x: Any) -> Numbers:
         """Return C (x I - A)^-1 B + D."""
-        return (
-            self.C * self.context.inverse(x * self.context.eye(self.n) - self.A) * self.B + self.D if self.n else self.D
-        )
+        return self.C * self.resolvent(x) * self.B + self.D if self.n else self.D
+
+    def resolvent(self, x: Any) -> Numbers:
+        return self.context.inverse(x * self.context.eye(self.n) - self.A)
 
     def krylov(self, A: Numbers, B: Numbers) -> Numbers:
         """Return [B, A B, ..., A^(n-1) B]."""
@@ -41,26 +42,16 @@ class Reference:
     def O(self) -> Numbers:  # noqa: E743
         return self.krylov(self.A.T, self.C.T).T
 
-    def gain(self, poles: Sequence[Any], chains: Sequence[int], origin: "Reference") -> Numbers:
-        """Return K for u = K x by Ackermann's formula.
+    @cached_property
+    def dual(self) -> "Reference":
+        return self._like(self.A.T, self.C.T, self.B.T, self.D.T)
 
-        With several inputs, input i steers `chains[i]` states: those that it reaches in the system `origin` and the
-        inputs before it do not. The formula then applies to each diagonal block in the basis of those chains.
-        """
-        context = self.context
-        basis = context.zeros(self.n)
-        blocks = [(i, slice(sum(chains[:i]), sum(chains[: i + 1]))) for i, length in enumerate(chains) if length]
-        for i, block in blocks:
-            basis[:, block] = self.krylov(origin.A, origin.B[:, i])[:, : chains[i]]
-        to_chains = context.inverse(basis) if len(blocks) > 1 else context.eye(self.n)
-        from_chains = basis if len(blocks) > 1 else to_chains
-        K = context.zeros(self.B.cols, self.n)
-        for i, block in blocks:
-            F = (to_chains * self.A * from_chains)[block, block]
-            row = context.inverse(self.krylov(F, (to_chains * self.B[:, i])[block, :]))[chains[i] - 1, :]
-            for pole in poles[block]:
-                row = row * F - row * pole
-            K[i, :] = -row * to_chains[block, :]
+    def gain(self, coefficients: Sequence[Any]) -> Numbers:
+        """Return K for u = K x by Ackermann's formula, for one input and a polynomial given lowest power first."""
+        row = self.context.inverse(self.R)[self.n - 1, :]
+        K = row * 0
+        for c in coefficients:
+            K, row = K - row * c, row * self.A
         return K
 
     def states(self, x0: Numbers, inputs: Sequence[Numbers | None]) -> list[Numbers]:

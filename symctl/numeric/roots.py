@@ -1,9 +1,9 @@
-"""The roots of a polynomial, each with an error bound, in an order that does not depend on the precision.
+"""Roots with an error bound: those of a polynomial, in an order that does not depend on the precision, and others.
 
 This is the one place that calls mpmath's `polyroots`, whose coefficient order is due to change.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -94,3 +94,27 @@ def _polish(arithmetic: Arithmetic, coefficients: Sequence[Ball], root: Any) -> 
         if abs(value) <= doubt:
             break
     return arithmetic.rounded(root, arithmetic.size((abs(value) + doubt) * (degree + 1) / slope))
+
+
+def bracketed_zero(arithmetic: Arithmetic, f: Callable[[Any], Ball], low: Any, high: Any) -> Ball:
+    """Return the simple zero of f between two numbers. The bound is a distance across which f surely changes sign."""
+    context = arithmetic.context
+    x = refined(context, lambda x: context.re(f(x).value), low, high)
+    error, step = arithmetic.size(abs(low) + abs(high)) - arithmetic.bits + 16, 16
+    while error < arithmetic.size(high - low):
+        left, right = (f(x + sign * context.ldexp(1, int(error))) for sign in (-1, 1))
+        if min(map(arithmetic.right_bits, (left, right))) > 0 and context.re(left.value * right.value) < 0:
+            return arithmetic.rounded(x, error)
+        error, step = error + step, 2 * step
+    raise TooCoarse
+
+
+def refined(context: Any, f: Callable[[Any], Any], low: Any, high: Any) -> Any:
+    """Return where a function changes sign between two numbers, to about the working precision."""
+    scale = abs(f(low)) + abs(f(high))
+    if not scale:
+        return low
+    tolerance = context.ldexp(1, 8 - context.prec)
+    return context.findroot(
+        lambda x: f(x) / scale, (low, high), solver="anderson", tol=tolerance, verify=False, maxsteps=60
+    )

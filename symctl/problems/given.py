@@ -11,19 +11,25 @@ from symctl import symbols
 from symctl.control import reading
 from symctl.control.delays import by_delay, index_for
 from symctl.control.matched import ZEROS_AT_MINUS_ONE
-from symctl.control.systems import Recurrence, System, TransferFunction, check_constant, size
+from symctl.control.systems import Recurrence, Symbolic, System, TransferFunction, check_constant, size
 from symctl.errors import MAX_DELAY, MAX_STATES, CannotDeriveError, InputError, unknown_name
+from symctl.problems import given_design as design
+from symctl.problems.limits import LIMITS, Limits, SecondOrderProblem
+from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
+from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.problem import Problem
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.system_problem import METHODS, SystemProblem
-from symctl.reading.arithmetic import shape
+from symctl.reading import functions
+from symctl.reading.arithmetic import Refused, shape
 from symctl.reading.recurrences import read_initial
 from symctl.reading.sequences import as_one, check_period_is_T, read_sequences
 from symctl.reading.values import Reader, complex_name
 from symctl.symbols import entries, entrywise, spell, symbols_in
 
-_SYSTEM = ("period", "method", "prewarp", "wanted_poles", "sign", "x0", "u")
+_POLES = ("wanted_poles", "wanted_poles_s", "observer_poles", "observer_poles_s")
+_SYSTEM = ("period", "method", "prewarp", *_POLES, "sign", "x0", "u", "P", "K_symbolic", "Dz", "gain", *LIMITS)
 _CONTINUOUS = (*_SYSTEM, "delay", "matched_zeros", "intervals")
 _WITH = {  # each way to state a problem, and the keys that go with it
     "A": ("B", "C", "D", *_CONTINUOUS),
@@ -36,10 +42,14 @@ _WITH = {  # each way to state a problem, and the keys that go with it
     "Fs": ("period", "count"),
     "Fz": ("period", "count"),
     "matrix": ("function",),
+    "poly": ("gain",),
+    "damping_ratio": ("natural_frequency", "period", *LIMITS),
 }
 KEYS = tuple(dict.fromkeys([*_WITH, *(key for keys in _WITH.values() for key in keys), "assume"]))
 _OTHER_NAMES = {"bilinear": "tustin", "euler": "forward_euler", "backward_diff": "backward_euler"}
-_WAYS = "Give A with B and C, or Gs or ode; F with G and H, or Gz or recurrence; f, Fs or Fz; or matrix and function."
+_WAYS = (
+    "Give A with B and C, or Gs or ode; F with G and H, or Gz or recurrence; f, Fs or Fz; poly; or matrix and function."
+)
 
 
 def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks: tuple[str, ...] = ()) -> Problem:
@@ -48,6 +58,8 @@ def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks:
             raise unknown_name("key", key, KEYS)
     given = {key: value for key, value in given.items() if value is not None}
     ways = [key for key in _WITH if key in given] + ([] if plant is None else [way_of(plant)])
+    if not ways and "Dz" not in given and given.keys() & set(LIMITS):  # limits alone give a region for the poles
+        ways = ["damping_ratio"]
     if not ways:
         raise InputError(f"No plant or signal is given. {_WAYS}")
     strays = [key for key in given if key not in (*ways, *_WITH[ways[0]], "assume")]
@@ -60,8 +72,10 @@ def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks:
         raise InputError(f"{strays[0]} does not go with {ways[0]}, which takes: {', '.join(_WITH[ways[0]])}, assume.")
     way, reader = ways[0], Reader()
     given = given if plant is None else {**given, way: plant}
-    read = _matrix if way == "matrix" else _signal if way in ("f", "Fs", "Fz") else _system
-    problem = read(way, given, reader)
+    readers = {"matrix": _matrix, "poly": _polynomial, "damping_ratio": _second_order}
+    problem = readers.get(way, _signal if way in ("f", "Fs", "Fz") else _system)(way, given, reader)
+    if "gain" in given:
+        problem = replace(problem, gain=reader.scalar(given["gain"], "gain"))
     decimals = problem.decimals or reader.saw_decimals
     relations = tuple(reader.inequalities(given.get("assume", []), "assume"))
     return replace(problem, relations=relations, decimals=decimals, title=title, remarks=remarks).unified().validated()
@@ -139,8 +153,7 @@ def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     options["delay"] = options.get("delay", S.Zero) + delay
     if "T" not in names and any(x.name == "T" for x in symbols_in([options["delay"], *options.get("intervals", ())])):
         check_period_is_T("A delay or interval", period)
-    if "wanted_poles" in given:
-        options["wanted_poles"] = tuple(reader.complex_list(given["wanted_poles"], "wanted_poles", names))
+    options |= design.read_options(given, reader, names, plant, period)
     if "x0" in given and ("initial" in given or getattr(plant, "forcing", 0) != 0):
         raise InputError("Start this recurrence with initial alone, not with x0.")
     if "initial" in given:
@@ -149,7 +162,7 @@ def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
         [
             *coefficients._expressions(),
             period,
-            *(x for key in options.keys() - {"initial"} for x in entries(options[key])),
+            *(x for key in options.keys() - {"initial"} for x in _expressions(options[key])),
         ]
     )
     if "u" in given:
@@ -157,7 +170,12 @@ def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     if "x0" in options:
         options["x0"] = ImmutableMatrix(options["x0"])
     common = {"period": period, "index": index, "decimals": plant._decimals, "sign": int(sign)}
-    return SystemProblem(plant=plant, method=method, matched_zeros=at_minus_one, **common, **options)
+    kind = LoopProblem if "Dz" in given else SystemProblem
+    return kind(plant=plant, method=method, matched_zeros=at_minus_one, **common, **options)
+
+
+def _expressions(value: Any) -> list[Expr]:
+    return value._expressions() if isinstance(value, Symbolic) else entries(value)
 
 
 def _without_delay(plant: System) -> tuple[System, Expr]:
@@ -225,3 +243,24 @@ def _matrix(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
         raise InputError("The function must hold x, written apart as in exp(x*T), and the matrix must not.")
     check_constant([*matrix, function], "The matrix or the function", allowed="t", real=False)
     return MatrixProblem(matrix=matrix, function=function, x=x, index=index_for(matrix))
+
+
+def _polynomial(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
+    try:
+        poly = functions.polynomial(reader.function_of(given["poly"], "poly", "z"), symbols.z)
+    except Refused as refusal:
+        raise InputError(f"Cannot read poly. {refusal}") from None
+    check_constant([poly], "poly", allowed="z")
+    if by_delay(poly, "z", "poly").keys() != {0}:
+        raise InputError("The powers of z in poly must be whole numbers.")
+    return PolynomialProblem(poly=poly, index=index_for([poly]))
+
+
+def _second_order(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
+    keys = {"zeta": "damping_ratio", "omega0": "natural_frequency"}
+    pair = {name: reader.scalar(given[key], key) for name, key in keys.items() if key in given}
+    if len(pair) == 1:
+        raise InputError("Give both damping_ratio and natural_frequency. Either may be a name.")
+    check_constant(list(pair.values()), "damping_ratio or natural_frequency")
+    period, limits = reader.period(given.get("period", symbols.T)), Limits.read(given, reader)
+    return SecondOrderProblem(**pair, limits=limits, period=period, index=index_for(list(pair.values())))

@@ -21,9 +21,9 @@ _SAMPLES_AFTER_A_STEP = 8
 _BEYOND_THE_POLES = 16
 
 
-def points(problem: Problem) -> Iterator[Point]:
+def points(problem: Problem, more: Iterable[Expr] = ()) -> Iterator[Point]:
     """Yield points. A symbolic period is drawn near the plant's time scale, where every mode leaves its mark."""
-    symbols = [x for x in symbols_in([*problem._expressions(), s, z, t]) if x != problem.index]
+    symbols = [x for x in symbols_in([*problem._expressions(), *more, s, z, t]) if x != problem.index]
     sizes = {}
     if isinstance(problem, SystemProblem) and problem.is_held and problem.period.is_Symbol:
         first = Calculator(Evaluator(next(problem.assumptions.points(symbols))), 64)

@@ -1,26 +1,32 @@
 """Lay out a solution as a page: what was given, each result with its where-lines, and the conditions."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sympy import Symbol
+from sympy import ConditionSet, CRootOf, Expr, S, Set, Symbol
 from sympy.core.relational import Relational
 
 from symctl.algebra.names import Call
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, TransferFunction
 from symctl.notes.naming import Glossary
-from symctl.notes.page import Equation, Formula, Page, Section
+from symctl.notes.page import Equation, Formula, Page, Section, Sentence
 from symctl.numeric.decimals import Decimals
+from symctl.numeric.evaluation import Crossing, Root, Sample
+from symctl.problems.limits import SecondOrderProblem
+from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
+from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.problem import Problem
 from symctl.problems.results.result import Result
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import METHODS, SystemProblem
 from symctl.problems.verification import Verification
-from symctl.symbols import entries, nodes, size, symbols_in
+from symctl.symbols import entries, entrywise, is_statement, nodes, size, symbols_in
 
 _DEFAULT_DIGITS = 6
+_MAX_MEASURE = 30  # nodes in a number that is worth showing exactly
 _MAX_DECIMAL_SIZE = 400  # nodes in an entry that still holds symbols; a longer one is not helped by decimals
 
 
@@ -32,24 +38,39 @@ def page(solution: Solution, results: Sequence[Result], digits: int | None, chec
         solution.conditions(result)
     glossary = Glossary(problem.scope.names, digits or _DEFAULT_DIGITS)
     decimals = Decimals(digits or _DEFAULT_DIGITS)
-    sections = []
+    sections, tables = [], Counter(result.cell.title for result in results if result.cell)
     for result in results:
         section = Section(result.name, _title(problem, result), Formula(_label(problem, result), None))
+        section.cell = result.cell if result.cell and tables[result.cell.title] > 1 else None
+        section.shares_label = sum(other.label == result.label for other in results) > 1
         if failure := solution.failure(result):
             section.failure = failure
         else:
-            section.exact = solution.exact(result)
-            value, section.where = glossary.introduce(solution.named(result))
-            if result.name == "K":
-                glossary.refer_to(result.label, solution.named(result))
-            section.formula = Formula(section.formula.label, value)
+            section.exact, outcome = solution.exact(result), solution.outcome(result)
+            section.remarks = [Sentence(x.words, _short(solution, x.values)) for x in outcome.remarks]
+            is_number = result.is_measure and not symbols_in(entries(section.exact))
+            section.is_rounded = is_number and _is_long(section.exact)
+            if outcome.table:
+                section.tables = [outcome.table.mapped(solution.resolved)]
+            elif not (section.is_rounded or section.cell):
+                value, section.where = glossary.introduce(outcome.value)
+                section.formula = Formula(section.formula.label, value)
+            section.where = [*section.where, *glossary.definitions(entries([x.values for x in section.remarks]))]
+            if result.is_referred_to:
+                glossary.refer_to(result.label, outcome.value)
             section.conditions = [solution.resolved(condition) for condition in solution.conditions(result)]
             for condition in solution.conditions(result):
                 conditions.setdefault(condition, []).append(section.short_name)
-            section.decimal = _decimal(problem, section.exact, decimals, asked=digits is not None)
+            if not result.is_count:
+                asked = digits is not None or section.is_rounded or bool(section.cell)
+                section.decimal = _decimal(problem, section.exact, decimals, asked=asked)
+            if section.tables and section.decimal is not None and not symbols_in(entries(section.exact)):
+                rounded = section.tables[0].mapped(lambda x: x if x.is_Integer else decimals.of(x))
+                section.tables = [*section.tables, rounded]
         sections.append(section)
-    condition_names = glossary.definitions([side for condition in conditions for side in condition.args])
+    condition_names = glossary.definitions(entries(list(conditions)))
     system = problem if isinstance(problem, SystemProblem) else None
+    wanted = system and system.wanted_poles
     shown = [section.exact for section in sections if not section.failure]
     has_states = system and any(x.uses_states and not solution.failure(x) for x in results)
     uses_period = not problem.period.is_Symbol or any(problem.period in symbols_in(entries(x)) for x in shown)
@@ -62,7 +83,7 @@ def page(solution: Solution, results: Sequence[Result], digits: int | None, chec
         method=METHODS[system.method] if system and system.is_continuous else "",
         period=problem.period if uses_period or (system and system.is_continuous) else None,
         values=dict(problem.values),
-        wanted_poles=system.wanted_poles if system else None,
+        wanted_poles=wanted.poles if wanted and wanted.poles and not wanted.in_s else None,
         assumed=list(problem.relations),
         remarks=[*problem.remarks, *_remarks(problem)],
         law=_law(problem),
@@ -75,17 +96,44 @@ def page(solution: Solution, results: Sequence[Result], digits: int | None, chec
     )
 
 
+def _is_long(value: Any) -> bool:
+    inside = entries(value)
+    return sum(map(size, inside)) > _MAX_MEASURE or any(
+        isinstance(x, Crossing | Sample | Root | CRootOf) for x in nodes(inside)
+    )
+
+
+def _short(solution: Solution, values: Sequence[Any]) -> tuple[Any, ...]:
+    """Return the values of a sentence. A number loses its names, and a long one becomes a decimal."""
+    decimals = Decimals(4)
+
+    def short(value: Expr) -> Expr:
+        number = solution.resolved(value)
+        return value if not decimals.is_constant(number) else decimals.of(number) if _is_long(number) else number
+
+    return tuple(tuple(x) if isinstance(x, list) else x for x in entrywise(short, list(values)))
+
+
 def _law(problem: Problem) -> str:
     return "u = K x" if getattr(problem, "sign", 1) > 0 else "u = -K x"
 
 
 def _label(problem: Problem, result: Result) -> str:
-    return result.label.format(sign="+" if getattr(problem, "sign", 1) > 0 else "-", k=problem.index.name)
+    return result.label.format(
+        sign="+" if getattr(problem, "sign", 1) > 0 else "-", k=problem.index.name, **_names(problem)
+    )
+
+
+def _names(problem: Problem) -> dict[str, str]:
+    return {"varied": getattr(problem.varied, "name", ""), "period": getattr(problem.period, "name", "T")}
 
 
 def _title(problem: Problem, result: Result) -> str:
     title = result.title.format(
-        gain="Dead-beat gain" if getattr(problem, "wanted_poles", None) is None else "Gain for the wanted poles"
+        gain="Dead-beat gain" if getattr(problem, "wanted_poles", None) is None else "Gain for the wanted poles",
+        observer="dead-beat " if getattr(problem, "observer_poles", None) is None else "",
+        sign="+" if getattr(problem, "sign", 1) > 0 else "-",
+        minus="" if getattr(problem, "sign", 1) > 0 else "-",
     )
     return f"{title}, for ${_law(problem)}$" if result.uses_gain else title
 
@@ -95,21 +143,30 @@ def _decimal(problem: Problem, exact: Any, decimals: Decimals, *, asked: bool) -
     values = entries(exact)
     has_parameters = not set(symbols_in(values)).isdisjoint(problem.parameters)
     is_numeric = not has_parameters and set(problem.parameters) <= {problem.period}
+    if is_statement(exact) and (not isinstance(exact, Set) or isinstance(exact, ConditionSet)):
+        return None
     if not values or not (asked or problem.decimals or is_numeric):
         return None
     if has_parameters and max(map(size, values)) > 10 * _MAX_DECIMAL_SIZE:
         return None
-    constants = [node for node in nodes(values) if decimals.is_constant(node) and not node.is_Integer]
+    constants = [node for node in nodes(values) if decimals.is_constant(node) and not _is_whole(node)]
     if not any(asked or problem.decimals or not node.is_Rational for node in constants):
         return None
     rounded = decimals.of(exact)
     return rounded if max(map(size, entries(rounded))) <= _MAX_DECIMAL_SIZE or not has_parameters else None
 
 
+def _is_whole(number: Expr) -> bool:
+    return bool(number.is_Integer) or number in (S.Infinity, S.NegativeInfinity, S.ImaginaryUnit)
+
+
 def _subject(problem: Problem) -> str:
+    if isinstance(problem, LoopProblem):
+        return "Loop"
     if isinstance(problem, SystemProblem):
         return "Plant" if problem.is_continuous else "Discrete system"
-    return "Signal" if isinstance(problem, SignalProblem) else "Matrix"
+    subjects = {SignalProblem: "Signal", PolynomialProblem: "Polynomial", SecondOrderProblem: "Specification"}
+    return subjects.get(type(problem), "Matrix")
 
 
 def _given(problem: Problem) -> Iterator[Formula | Equation]:
@@ -119,8 +176,19 @@ def _given(problem: Problem) -> Iterator[Formula | Equation]:
     if isinstance(problem, SignalProblem):
         label = f"f({index})" if problem.key == "f" else f"F({problem.key[1]})"
         yield Formula(label, problem.signal, key=problem.key)
-    if not isinstance(problem, SystemProblem):
-        return
+    if isinstance(problem, PolynomialProblem):
+        yield Formula("p(z)", problem.poly, key="poly")
+    if isinstance(problem, SecondOrderProblem) and problem.zeta is not None:
+        yield Formula("zeta", problem.zeta, key="damping_ratio")
+        yield Formula("omega_0", problem.omega0, key="natural_frequency")
+    if isinstance(problem, SystemProblem):
+        yield from _given_system(problem)
+    if isinstance(problem, SystemProblem | SecondOrderProblem):
+        yield from (Formula(key.replace("_", " "), value, key=key) for key, value in problem.limits.given())
+
+
+def _given_system(problem: SystemProblem) -> Iterator[Formula | Equation]:
+    index = problem.index
     plant, variable = problem.plant, "s" if problem.is_continuous else "z"
     if isinstance(plant, TransferFunction):
         yield Formula(f"G({variable})", plant._value, key=f"G{variable}")
@@ -138,6 +206,16 @@ def _given(problem: Problem) -> Iterator[Formula | Equation]:
         yield Formula("x(0)", problem.x0, key="x0")
     if problem.u:
         yield Formula(f"u({index})", problem.u[0] if len(problem.u) == 1 else list(problem.u), key="u")
+    if isinstance(problem, LoopProblem):
+        yield Formula("D(z)", problem.controller, key="Dz")
+    for x in filter(None, (problem.wanted_poles, problem.observer_poles)):
+        owner, plane = x.key.partition("_")[0], " in s" * x.in_s
+        if x.polynomial is not None:
+            yield Formula(f"{owner} polynomial", x.polynomial, key=x.key)
+        elif x.key != "wanted_poles":
+            yield Formula(f"{owner} poles{plane}", list(x.poles), key=x.key)
+    if problem.P is not None:
+        yield Formula("P", problem.P)
 
 
 def _realisation(problem: SystemProblem) -> list[Formula]:

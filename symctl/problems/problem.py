@@ -26,6 +26,7 @@ class Problem(Symbolic):
     period: Expr = symbols.T
     relations: tuple[Relational, ...] = ()
     index: Symbol = field(default=symbols.k, compare=False)  # counts the samples
+    gain: Expr | None = None  # the parameter whose stable range is sought
     decimals: bool = False  # some number was given as a decimal
     title: str = ""
     remarks: tuple[str, ...] = ()
@@ -74,6 +75,13 @@ class Problem(Symbolic):
         inside = replace(self, relations=())._expressions()
         return [symbol for symbol in symbols_in(inside) if symbol.name not in self._variables()]
 
+    @property
+    def varied(self) -> Symbol | None:
+        """The gain; or, if none is named, the only parameter beside the period."""
+        others = [x for x in self.parameters if x not in self.period.free_symbols]
+        gain = self.gain if self.gain is not None else others[0] if len(others) == 1 else None
+        return gain if isinstance(gain, Symbol) else None
+
     def validated(self) -> Self:
         check_constant([self.period], "The period")
         if not self.period.free_symbols and not holds(Gt(self.period, 0, evaluate=False), {}):
@@ -83,7 +91,9 @@ class Problem(Symbolic):
 
     def unified(self) -> Self:
         """Return the problem with one symbol of each name, and plain ones for s and z."""
-        known = {symbol.name for symbol in self.parameters}
+        known = {symbol.name for symbol in replace(self, gain=None).parameters}
+        if self.gain is not None and str(self.gain) not in known:
+            raise InputError(f"Cannot use gain. {unknown_name('parameter', str(self.gain), sorted(known))}")
         for symbol in symbols_in(self.relations):
             if symbol.name not in known:
                 raise InputError(f"Cannot use assume. {unknown_name('parameter', symbol.name, sorted(known))}")

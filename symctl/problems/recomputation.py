@@ -1,10 +1,10 @@
 """A problem on numbers, at one point and one precision: what the table of results recomputes from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
-from sympy import Dummy, Expr, MatrixBase, Rational, S, exp, log
+from sympy import Dummy, Expr, MatrixBase, Rational, S, Symbol, exp, log
 
 from symctl.control import substitutions
 from symctl.control.systems import Recurrence, StateSpace
@@ -16,18 +16,55 @@ from symctl.numeric.reference import Reference
 from symctl.problems.system_problem import as_matrix
 from symctl.symbols import entries, entrywise, s, z
 
+_Value = TypeVar("_Value")
+
+
+class Refuted(ArithmeticError):
+    """A closed form lacks a property that it should have. The message continues the result's name."""
+
 
 class Recomputation(Calculator):
     """`exact` has the closed forms that a check may lean on, which are checked in their own right."""
 
     def __init__(
-        self, problem: Any, exact: Mapping[str, Any], instants: Sequence[Expr], evaluator: Evaluator, bits: int
+        self,
+        problem: Any,
+        exact: Mapping[str, Any],
+        instants: Sequence[Expr],
+        evaluator: Evaluator,
+        bits: int,
+        digits: int = 0,
     ) -> None:
         super().__init__(evaluator, bits)
+        self.digits = digits
+        self._shared: dict[Any, Any] = {}
         self.problem = problem
         self.exact = exact
         self.instants = [int(self.context.nint(self.number(instant))) for instant in instants]
         self.length = max(self.instants) + 1
+
+    def finer(self, times: int) -> "Recomputation":
+        instants = list(map(S, self.instants))
+        return Recomputation(self.problem, self.exact, instants, self.evaluator, self.context.prec * times, self.digits)
+
+    def at(self, symbol: Symbol, value: Expr) -> "Recomputation":
+        """Return the problem at another value of one symbol."""
+        evaluator = Evaluator({**self.evaluator.point, symbol: value})
+        return Recomputation(self.problem, self.exact, [S.Zero], evaluator, self.context.prec, self.digits)
+
+    def once(self, compute: Callable[["Recomputation"], _Value]) -> _Value:
+        """Return something that several checks need, computing it only the first time."""
+        if compute not in self._shared:
+            self._shared[compute] = compute(self)
+        return self._shared[compute]
+
+    def require(self, left: Numbers, right: Numbers, complaint: str, scale: Any = 0) -> None:
+        """Refute a closed form unless two matrices agree, relative to their size or to a larger scale."""
+        if (left.rows, left.cols) != (right.rows, right.cols):
+            raise Refuted(complaint)
+        gap, *sizes = (max(map(abs, x), default=0) for x in (left - right, left, right))
+        if gap * 10**self.digits > max(scale, *sizes):
+            raise Refuted(complaint)
 
     def _reference(self, system: StateSpace) -> Reference:
         resolve = self.problem.scope.names.resolve

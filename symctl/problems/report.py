@@ -7,6 +7,8 @@ from typing import Any
 
 from sympy import Matrix, MatrixBase, Symbol
 from sympy.core.relational import Relational
+from sympy.core.symbol import Str
+from sympy.logic.boolalg import BooleanAtom
 
 from symctl.errors import InputError, checked_digits
 from symctl.notes import documents, terminal
@@ -48,7 +50,9 @@ class Report:
         self._used[result] = None
         if own := {Symbol(symbol.name): symbol for symbol in self._problem.own}:
             value = entrywise(lambda entry: replace(entry, own), value)
-        value = value if self._digits is None else Decimals(self._digits).of(value)
+        value = value if self._digits is None or result.is_count else Decimals(self._digits).of(value)
+        if isinstance(value, BooleanAtom | Str):
+            return value.name if isinstance(value, Str) else bool(value)
         return Matrix(value) if isinstance(value, MatrixBase) else value
 
     def __iter__(self) -> Iterator[str]:
@@ -59,6 +63,9 @@ class Report:
 
     def _stated_conditions(self, name: str) -> list[Relational]:
         return list(map(self._solution.resolved, self._solution.stated_conditions(look_up(self._problem, name))))
+
+    def _conditions(self, name: str) -> list[Any]:
+        return list(map(self._solution.resolved, self._solution.conditions(look_up(self._problem, name))))
 
     def _in_use(self) -> list[Result]:
         return list(dict.fromkeys([*chosen(self._problem, None), *self._used]))
@@ -71,7 +78,8 @@ class Report:
         [Ne(a, b)]
         """
         solution = self._solution
-        found = (condition for result in self._in_use() for condition in solution.conditions(result))
+        results = (result for result in self._in_use() if result in self._used or not result.stands_apart)
+        found = (condition for result in results for condition in solution.conditions(result))
         return list(dict.fromkeys(map(solution.resolved, found)))
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Report:
@@ -123,7 +131,7 @@ class Report:
 
 
 def derive(plant: Any = None, **given: Any) -> Report:
-    """Return the report for a continuous plant, a discrete system, a signal, or a function of a matrix.
+    """Return the report for a plant, a discrete system, a loop, a signal, a polynomial or a function of a matrix.
 
     Every value may be text, numbers, nested lists, SymPy objects or NumPy arrays. Decimals are exact: 0.1 is 1/10.
 
@@ -139,6 +147,14 @@ def derive(plant: Any = None, **given: Any) -> Report:
     wanted_poles, sign, x0, u
         For either kind of system: the poles that K places, 1 for u = K x or -1 for u = -K x, the first state, and the
         input as a sequence in k or a signal in t.
+    wanted_poles_s, observer_poles, observer_poles_s, P, K_symbolic
+        More for the design of feedback and observers. Poles are a list, or a polynomial in z or s.
+    Dz, gain, max_overshoot, max_settling_time, ...
+        A controller that closes the loop, the parameter whose stable range is sought, and limits on the response.
+    poly, gain
+        A polynomial in z, for Jury's test.
+    damping_ratio, natural_frequency
+        A second-order pair of poles.
     f; or Fs; or Fz
         A signal, with optionally `period`, and `count`, the number of samples to list.
     matrix, function

@@ -6,17 +6,18 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from sympy import Expr, Rel
+from sympy import Expr
 from sympy.core.relational import Relational
 
 from symctl.algebra.workspace import Workspace
 from symctl.control import conditions
 from symctl.errors import CannotDeriveError, DoesNotExistError, SymctlError
+from symctl.notes.plain import Plain
 from symctl.numeric.assumptions import holds
 from symctl.problems.problem import Problem
 from symctl.problems.results.result import Conditional, Result
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import entries, entrywise, spell, symbols_in
+from symctl.symbols import entries, entrywise, is_statement, symbols_in
 
 _ATTEMPTS = 100
 
@@ -35,7 +36,7 @@ class Solution:
         if result not in self._outcomes:
             try:
                 value = result.closed_form(self.problem)
-                value = value if isinstance(value, Conditional) else Conditional(value, ())
+                value = value if isinstance(value, Conditional) else Conditional(value)
                 self._check_attainable(result, list(map(self.resolved, value.conditions)))
                 self._outcomes[result] = value
             except (DoesNotExistError, CannotDeriveError) as error:
@@ -48,7 +49,7 @@ class Solution:
             return
         points = self.problem.assumptions.points(symbols_in([*self.problem._expressions(), *stated]))
         if not any(all(holds(c, point) for c in stated) for point in islice(points, _ATTEMPTS)):
-            listing = " and ".join(f"{spell(c.lhs)} {c.rel_op} {spell(c.rhs)}" for c in dict.fromkeys(stated))
+            listing = " and ".join(map(Plain().relation, dict.fromkeys(stated)))
             raise CannotDeriveError(
                 f"{result.name} needs {listing}, and no such values were found. Give the parameters values."
             )
@@ -58,16 +59,9 @@ class Solution:
         outcome = self._outcome(result)
         return outcome if isinstance(outcome, SymctlError) else None
 
-    def named(self, result: Result) -> Any:
-        """Return a result with names for its long parts."""
-        outcome = self._outcome(result)
-        if isinstance(outcome, SymctlError):
-            raise outcome.with_traceback(None)
-        return outcome.value
-
     def exact(self, result: Result) -> Any:
         """Return a result as self-contained SymPy."""
-        return entrywise(self.problem.scope.names.resolve, self.named(result))
+        return self.resolved(self.outcome(result).value)
 
     @cached_property
     def _work(self) -> Workspace:
@@ -83,29 +77,30 @@ class Solution:
         if result not in self._conditions:
             outcome, found = self._outcome(result), []
             if isinstance(outcome, Conditional):
-                unequal = conditions.conditions(self._work, self._nonzero(result, entries(outcome.value)))
-                found = [*self.problem.implied, *outcome.conditions, *unequal]
+                provisos = list(outcome.provisos())
+                nonzero = [*self._divisors(result, outcome), *(x for x in provisos if not is_statement(x))]
+                found = [*self.problem.implied, *outcome.conditions, *filter(is_statement, provisos)]
+                found += conditions.conditions(self._work, nonzero, found)
             self._conditions[result] = list(dict.fromkeys(found))
         return self._conditions[result]
 
-    def _nonzero(self, result: Result, values: list[Expr]) -> list[Expr]:
-        p = self.problem
+    def _divisors(self, result: Result, outcome: Conditional) -> list[Expr]:
+        p, values = self.problem, entries(outcome.value)
         given = conditions.divisors(replace(p, relations=())._expressions())
         if not (isinstance(p, SystemProblem) and p.is_held):
             realised = isinstance(p, SystemProblem) and result.uses_states and not p.is_realised_from_Gz
             inside = [*values, *p.scope.names.used_by(values).values(), *(p.system._expressions() if realised else ())]  # type: ignore[attr-defined]
-            return [*given, *conditions.divisors(inside), *conditions.discriminants(inside), *self._unreachable(result)]
-        is_modal_gain = result.uses_gain and p.is_plain
+            return [*given, *conditions.divisors(inside), *conditions.discriminants(inside)]
         found = [*given, *conditions.divisors(p.system._expressions())]
-        found += conditions.divisors_of_result(p.sampled, values, timed=not is_modal_gain)
-        return [
-            *found,
-            *(conditions.for_gain(p.sampled, p.feedback.blocks) if is_modal_gain else self._unreachable(result)),
-        ]
+        return [*found, *conditions.divisors_of_result(p.sampled, values, timed=not outcome.knows_divisors)]
 
-    def _unreachable(self, result: Result) -> list[Expr]:
-        return [self.problem.discrete.det_R()] if result.uses_gain and isinstance(self.problem, SystemProblem) else []
+    def outcome(self, result: Result) -> Conditional:
+        """Return a result, with names for its long parts, and all that came with it."""
+        outcome = self._outcome(result)
+        if isinstance(outcome, SymctlError):
+            raise outcome.with_traceback(None)
+        return outcome
 
-    def resolved(self, condition: Relational) -> Relational:
-        """Return a condition as self-contained SymPy."""
-        return Rel(*map(self.problem.scope.names.resolve, condition.args), condition.rel_op, evaluate=False)
+    def resolved(self, value: Any) -> Any:
+        """Return a value or a condition as self-contained SymPy."""
+        return entrywise(self.problem.scope.names.resolve, value)

@@ -16,17 +16,19 @@ from symctl.control import holds, substitutions
 from symctl.control.continuous import check_reversible, unheld_matrices
 from symctl.control.delays import Lag, Shift, by_delay
 from symctl.control.discrete import Discrete
-from symctl.control.feedback import Feedback
 from symctl.control.matched import matched
 from symctl.control.pulse_transfer import sampled_transforms
 from symctl.control.realisation import ImproperError, realise
 from symctl.control.sampling import Sampled
+from symctl.control.stability import Stability
 from symctl.control.systems import Change, Recurrence, StateSpace, System, TransferFunction, check_constant, size
 from symctl.control.transforms import Transform
-from symctl.control.wanted_poles import WantedPoles
+from symctl.control.wanted_poles import Placement, count_of
 from symctl.control.ztransform import shifts_in
 from symctl.errors import CannotDeriveError, DoesNotExistError, InputError, SymctlError
 from symctl.numeric.assumptions import holds as is_true
+from symctl.problems.analysis import Analysis
+from symctl.problems.limits import Limits
 from symctl.problems.problem import Problem
 from symctl.reading.arithmetic import Refused
 from symctl.symbols import entries, entrywise, multiply, s, spell, symbols_in, z
@@ -53,7 +55,11 @@ class SystemProblem(Problem):
     delay: Expr = S.Zero
     prewarp: Expr | None = None
     matched_zeros: str = "all_but_one"
-    wanted_poles: tuple[Expr, ...] | None = None
+    wanted_poles: Placement | None = None
+    observer_poles: Placement | None = None
+    P: ImmutableMatrix | None = None  # puts the measured states last
+    K_symbolic: ImmutableMatrix | None = None
+    limits: Limits = Limits()  # noqa: RUF009
     sign: int = 1
     x0: ImmutableMatrix | None = None
     u: tuple[Expr, ...] = ()
@@ -84,11 +90,13 @@ class SystemProblem(Problem):
 
     def _inherent(self) -> list[Relational]:
         if self.prewarp is None:
-            return []
-        return [Gt(self.prewarp, 0, evaluate=False), Lt(self.prewarp * self.period, pi, evaluate=False)]
+            return self.limits.inherent()
+        ranges = [Gt(self.prewarp, 0, evaluate=False), Lt(self.prewarp * self.period, pi, evaluate=False)]
+        return [*ranges, *self.limits.inherent()]
 
     def _complex_parameters(self) -> set[Symbol]:
-        return set(symbols_in(self.wanted_poles or ())) - set(replace(self, wanted_poles=None).parameters)
+        poles = [pole for x in (self.wanted_poles, self.observer_poles) if x for pole in x.poles]
+        return set(symbols_in(poles)) - set(replace(self, wanted_poles=None, observer_poles=None).parameters)
 
     def _with_values(self, change: Change) -> Self:
         problem = self._changed(change)
@@ -103,17 +111,40 @@ class SystemProblem(Problem):
         for relation in self._inherent():
             if not relation.free_symbols and not is_true(relation, {}):
                 raise InputError(f"prewarp must lie between 0 and pi/T rad/s, but it is {spell(self.prewarp)}.")
-        check_constant(list(symbols_in(self.wanted_poles or ())), "wanted_poles")
+        for placement in filter(None, (self.wanted_poles, self.observer_poles)):
+            check_constant(list(symbols_in(placement.poles)), placement.key)
         if self.lag.advance != 0 and not self.is_held:
             raise CannotDeriveError(
                 f"{self.method} cannot be exact with a delay of {spell(self.delay)}, which is not a whole number of "
                 "periods. Use zoh, foh or impulse, or round the delay yourself."
             )
         try:
-            _ = self.is_held and self.system, self.wanted_poles and self.wanted
+            _ = self.is_held and self.system
+            self._check_counts()
         except CannotDeriveError:  # values for the parameters may yet mend it
             return self
         return self
+
+    def _check_counts(self) -> None:
+        for placement, fewer in ((self.wanted_poles, 0), (self.observer_poles, size(self.plant)[0])):
+            if placement and (count := count_of(self.factors(placement) or ())) not in (self.order, self.order - fewer):
+                n, reduced = (
+                    self.order,
+                    f", or {self.order - fewer} for a reduced-order observer," * (0 < fewer < self.order),
+                )
+                raise InputError(
+                    f"The plant has {n} states, so {placement.key} needs {n} poles{reduced or ','} not {count}."
+                )
+
+    def factors(self, placement: Placement | None) -> list[tuple[Expr, ...]] | None:
+        """Return the real factors in z of some wanted poles."""
+        if placement and placement not in self._factors:
+            self._factors[placement] = placement.factors(self.scope, self.period)
+        return self._factors[placement] if placement else None
+
+    @cached_property
+    def _factors(self) -> dict[Placement, list[tuple[Expr, ...]]]:
+        return {}
 
     @cached_property
     def lag(self) -> Lag:
@@ -134,12 +165,24 @@ class SystemProblem(Problem):
         return (self.system if self.is_plain else self.discrete_system).A.rows
 
     @cached_property
-    def wanted(self) -> WantedPoles:
-        return WantedPoles(self.wanted_poles, self.order, self.assumptions)
+    def analysis(self) -> Analysis:
+        return Analysis(self)
 
     @cached_property
-    def feedback(self) -> Feedback:
-        return Feedback(self.sampled, self.wanted, self.sign)
+    def stability(self) -> Stability:
+        if self.is_held:
+            return Stability(self.sampled.work, self.sampled.spectrum.multiplicities, lambda: self.sampled.A)
+        return Stability(self.discrete.work, self.discrete.modes, lambda: self.discrete.F)
+
+    @property
+    def stored(self) -> int:
+        """The number of states that hold earlier inputs."""
+        return self.discrete_system.A.rows - self.sampled.n if self.delay != 0 else 0
+
+    def characteristic_polynomial(self) -> Expr:
+        if not self.is_held:
+            return self.discrete.characteristic_polynomial()
+        return multiply(z**self.stored, *(factor**order for factor, order in self.sampled.images()))
 
     @property
     def step(self) -> Expr:
@@ -168,7 +211,8 @@ class SystemProblem(Problem):
 
     @cached_property
     def discrete(self) -> Discrete:
-        return Discrete(self.scope, self.discrete_system, [*(self.wanted_poles or ()), *(self.x0 or ())])
+        wanted = [self.factors(x) or [] for x in (self.wanted_poles, self.observer_poles)]
+        return Discrete(self.scope, self.discrete_system, [*entries(wanted), *(self.x0 or ())])
 
     @cached_property
     def undone(self) -> tuple[list[ImmutableMatrix], list[Relational]]:

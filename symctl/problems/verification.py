@@ -8,6 +8,8 @@ from types import MappingProxyType
 from typing import Any
 
 from mpmath import nstr
+from sympy import Piecewise, S
+from sympy.core.symbol import Str
 
 from symctl.control.systems import StateSpace, size
 from symctl.errors import CannotDeriveError, DoesNotExistError
@@ -16,16 +18,17 @@ from symctl.numeric.balls import bits_for
 from symctl.numeric.evaluation import Evaluator, Point
 from symctl.problems.points import instants, points
 from symctl.problems.problem import Problem
-from symctl.problems.recomputation import Recomputation
+from symctl.problems.recomputation import Recomputation, Refuted
 from symctl.problems.results import chosen, look_up
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import entries, replace, spell, symbols_in, z
+from symctl.symbols import entries, is_statement, replace, spell, symbols_in, z
 
 _POINTS = 3
 _MAX_ATTEMPTS = 200
 _MANY_STATES = 12  # beyond this one point must do, since expm takes seconds
+_SURE_BITS = 2000  # of extra precision, before a difference is believed
 _MAX_EXTRA_BITS = 50_000
 _REALISATION = Result("the realisation", "", "", lambda p: p.Gz, lambda r: r.discrete.transfer(r.number(z)))
 
@@ -74,7 +77,7 @@ def verify(solution: Solution, values: Mapping[Result, Any], digits: int) -> Ver
     failures: dict[str, str] = {}
     counts = dict.fromkeys(values, 0)
     samples = instants(problem, (value for result, value in values.items() if result.is_sequence))
-    for point in islice(points(problem), _MAX_ATTEMPTS):
+    for point in islice(points(problem, entries(list(values.values()))), _MAX_ATTEMPTS):
         comparison = _Comparison(problem, values, samples, point, digits)
         for result in [x for x in values if counts[x] < wanted and x.name not in failures]:
             conditions = [solution.resolved(c) for c in solution.stated_conditions(result)]
@@ -105,9 +108,12 @@ def _with_supports(solution: Solution, values: Mapping[Result, Any]) -> dict[Res
             names.append("Gz")
             if any(x.uses_states for x in values):
                 found[_REALISATION] = solution.exact(look_up(problem, "Gz"))
-    for result in (x for x in chosen(problem, "all") if x.name in names and x not in found):
-        if not solution.failure(result):
+    available = {x.name: x for x in chosen(problem, "all")}
+    while names:
+        result = available.get(names.pop(0))
+        if result and result not in found and not solution.failure(result):
             found[result] = solution.exact(result)
+            names += result.supports
     return found
 
 
@@ -123,29 +129,56 @@ class _Comparison:
         self._evaluator = evaluator = Evaluator(point)
         self._digits = digits
         self._instants = samples
-        self._reference = cache(lambda bits: Recomputation(problem, exact, samples, evaluator, bits))
+        self._reference = cache(lambda bits: Recomputation(problem, exact, samples, evaluator, bits, digits))
 
     def failure(self, result: Result) -> str | None:
         """Return what is wrong with a closed form, or None."""
         value, index = self._values[result], self._problem.index
+        if result.is_property or is_statement(value):
+            return self._judge(result, value)
         if result.probe:
             value = result.probe(value, self._exact)
         elif result.is_sequence:
             value = [replace(entry, {index: n}) for n in self._instants for entry in entries(value)]
         try:
-            return self._compare(result, value, self._evaluator.values(entries(value), self._digits + 3))
+            finite = [S.Zero if x is S.Infinity else x for x in entries(value)]
+            return self._compare(result, value, self._evaluator.values(finite, self._digits + 3))
         except (DoesNotExistError, CannotDeriveError) as error:
             return f"could not be evaluated ({str(error).rstrip('.')})"
+
+    def _judge(self, result: Result, value: Any) -> str | None:
+        """Compare a verdict, or test a property. A rank or a root may be misjudged at first, so the precision rises."""
+        base, extra, point = bits_for(self._digits), 128, self._evaluator.point
+        if isinstance(value, Piecewise):
+            value = next((word for word, condition in value.args if holds(condition, point)), Str("not given"))
+        while True:
+            try:
+                found = result.recompute(self._reference(base + extra))
+                claimed = value.name if isinstance(value, Str) else result.is_property or holds(value, point)
+                if result.is_property or found == claimed:
+                    return None
+                complaint = f"is {claimed}, but mpmath finds {found}"
+            except Refuted as refutation:
+                complaint = str(refutation)
+            except (ZeroDivisionError, DoesNotExistError, CannotDeriveError):
+                complaint = "could not be evaluated"
+            if extra >= min(_SURE_BITS // 4 + self._reference(base + extra).worst_loss(), _MAX_EXTRA_BITS // 4):
+                return complaint
+            extra *= 4
 
     def _compare(self, result: Result, value: Any, claimed: list[Any]) -> str | None:
         base = bits_for(self._digits)
         pending = set(range(len(claimed)))
         extra, earlier = 128, None
-        enough = 2000 + self._reference(base + extra).worst_loss()
+        enough = _SURE_BITS + self._reference(base + extra).worst_loss()
         while True:
             try:
                 found = result.recompute(self._reference(base + extra))
             except ZeroDivisionError:  # singular at this precision
+                current = None
+            except Refuted as refutation:
+                if extra >= enough:
+                    return str(refutation)
                 current = None
             else:
                 current = list(found) if isinstance(found, list) or hasattr(found, "rows") else [found]
@@ -153,6 +186,8 @@ class _Comparison:
                     return f"should be {found.rows} x {found.cols}"
                 if len(current) != len(claimed):
                     return "has the wrong number of entries"
+                for i in (i for i, x in enumerate(entries(value)) if x is S.Infinity):
+                    current[i] = 1 / current[i] if current[i] else 1
                 pending = {
                     i for i in pending if not self._agrees(claimed[i], current[i], earlier and earlier[i], extra)
                 }

@@ -26,7 +26,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from symctl.errors import MAX_NESTING, InputError
-from symctl.numeric.evaluation import FUNCTIONS, SWITCHES, Root
+from symctl.numeric.evaluation import FUNCTIONS, SWITCHES, Crossing, Det, Root, Sample
 from symctl.reading import arithmetic
 from symctl.reading.arithmetic import Refused, Value
 from symctl.reading.parser import Parser
@@ -102,7 +102,7 @@ class Reader:
             if isinstance(node, Float):
                 exact[node] = self._number(float(node) if node._prec == 53 and float(node) else Decimal(str(node)))
             elif not (
-                isinstance(node, (Symbol, Rational, CRootOf, Root, factorial, *SWITCHES))
+                isinstance(node, (Symbol, Rational, CRootOf, Root, Crossing, Det, Sample, factorial, *SWITCHES))
                 or node in (I, S.Pi, S.Exp1)
                 or node.func in FUNCTIONS
                 or (isinstance(node, Expr) and (node.is_Add or node.is_Mul or node.is_Pow))

@@ -113,10 +113,10 @@ def test_a_missing_gain_is_explained_and_the_rest_still_comes():
 
 
 def test_a_failed_verification_is_loud_and_exits_with_1(monkeypatch):
-    monkeypatch.setattr(Discrete, "det_O", lambda _: S(2))
+    monkeypatch.setattr(Discrete, "eigenvalues", lambda _: [S(1), S(2)])
     done = run("derive", "--given", "F=[1 1; 0 1]", "--given", "H=[1 0]")
     assert done.exit_code == 1
-    assert "NOT CONFIRMED: det_O" in done.stdout
+    assert "NOT CONFIRMED: eigenvalues" in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -93,9 +93,11 @@ def test_an_unreachable_plant_names_the_mode():
         sc.derive(A="[-1 0; 0 -2]", B="[1; 0]")["K"]
 
 
-def test_with_two_inputs_aliasing_is_not_claimed_to_rule_a_gain_out():
-    with pytest.raises(sc.CannotDeriveError, match="both map to"):
-        sc.derive(A="[0 1; -1 0]", B="eye(2)", period="pi")["K"]
+def test_with_two_inputs_aliasing_rules_a_gain_out_only_where_the_rank_drops():
+    # At T = pi, F = -I and G = [0 2; -2 0]. At 2 pi, G = 0.
+    assert sc.derive(A="[0 1; -1 0]", B="eye(2)", period="pi")["K"] == parse("[[0, -1/2], [1/2, 0]]")
+    with pytest.raises(sc.DoesNotExistError, match="not reachable"):
+        sc.derive(A="[0 1; -1 0]", B="eye(2)", period="2 pi")["K"]
 
 
 def test_a_matrix_that_is_not_square_has_no_determinant():

@@ -59,10 +59,10 @@ def test_a_matrix_of_transfer_functions():
 
 def test_without_an_input_or_output_the_other_results_still_come():
     report = sc.derive(A="[0 1; 0 0]", B="[0; 1]")
-    assert list(report) == ["F", "G", "R", "det_R", "K", "closed_loop"]
+    assert list(report) == ["F", "G", "R", "det_R", "pathological_periods", "K", "closed_loop"]
     with pytest.raises(sc.InputError, match=r"needs an output \(C\)"):
         report["Gz"]
-    assert list(sc.derive(ode="y'' + y = 0")) == ["F", "H", "O", "det_O"]
+    assert list(sc.derive(ode="y'' + y = 0")) == ["F", "H", "O", "det_O", "pathological_periods"]
 
 
 def test_results_hold_the_callers_own_symbols():

@@ -3,10 +3,14 @@
 from dataclasses import replace
 
 import pytest
-from sympy import Abs, ImmutableMatrix, Matrix, Rational, S, Symbol
+from sympy import Abs, ImmutableMatrix, Interval, Matrix, Piecewise, Rational, S, Symbol, pi
+from sympy.core.symbol import Str
+from sympy.logic.boolalg import Boolean
 
 import symctl as sc
-from symctl.problems.results import chosen, look_up
+from symctl.problems import verification
+from symctl.problems.limits import LIMITS
+from symctl.problems.results import chosen, look_up, loops
 from symctl.problems.verification import verify
 from symctl.symbols import entrywise
 from tests.plants import PLANTS
@@ -31,7 +35,7 @@ def with_slip(value, slip):
 
 
 @pytest.mark.parametrize("slip", SLIPS)
-@pytest.mark.parametrize("name", list(sc.derive(**PLANTS["two-lags"])))
+@pytest.mark.parametrize("name", [x for x in sc.derive(**PLANTS["two-lags"]) if x != "pathological_periods"])
 def test_a_corrupted_result_is_caught(name, slip):
     report = sc.derive(**PLANTS["two-lags"])
     assert check(report, name, report[name])
@@ -75,7 +79,7 @@ def test_a_wrong_realisation_is_caught():
 
 def test_it_says_how_many_digits_and_is_false_when_nothing_was_checked():
     report = sc.load("oscillator")
-    assert str(report.verify(80)) == "All 11 results agree with mpmath to 80 digits at 3 random points."
+    assert str(report.verify(80)) == "All 12 results agree with mpmath to 80 digits at 3 random points."
     assert not report.at(T="pi").verify(only="K")
 
 
@@ -84,18 +88,45 @@ OTHER_PROBLEMS = [
     {"F": "[1/2 1; 0 1/4]", "G": "[1; 1]", "H": "[1 0]", "D": 1, "u": "k", "x0": [1, 1]},
     {"Fz": "(z^2 + 3z)/((z - 1)(z - 1/2))"},
     {"matrix": "[2 1; 0 3]", "function": "log(x)"},
+    {"poly": "z^3 + 3z^2 - z + 1"},
+    {"poly": "z^2 + (K - 1) z + K/2"},
+    {"damping_ratio": 0.5, "natural_frequency": 2, "period": 1, "max_overshoot": 0.1, "max_settling_time": 3},
+    {"Gs": "1/(s (s + 1))", "period": 1, "Dz": 1, **dict.fromkeys(LIMITS, 0.3)},
+    {"F": "[0 1; 0 0]"},
 ]
 
 
+def corrupted(value):
+    """Return a value that is wrong in its twentieth decimal, or the other verdict."""
+    if isinstance(value, Str | Piecewise):
+        return Str("unstable" if value != Str("unstable") else "marginally_stable")
+    if isinstance(value, Boolean) and not value.is_Symbol:
+        return S.false if value != S.false else S.true
+    if isinstance(value, Interval):
+        return Interval.open(value.start, value.end + Rational(1, 10**20) if value.end.is_finite else 1)
+    if isinstance(value, list):
+        return [*value[:-1], corrupted(value[-1])] if value else [S.One]
+    return entrywise(lambda x: x + Rational(1, 10**20) if x != S.Infinity else S(10**6), value)
+
+
 @pytest.mark.parametrize("given", OTHER_PROBLEMS)
-def test_every_named_result_has_a_check_that_can_fail(given):
-    report = sc.derive(**given)
-    for result in chosen(report._problem, "all"):
-        value = report[result.name]
-        wrong = [*value[:-1], value[-1] + Rational(1, 10**20)] if isinstance(value, list) else None
-        wrong = wrong or entrywise(lambda x: x + Rational(1, 10**20), value)
-        assert verify(report._solution, {result: value}, 30), result.name
-        assert result.name in verify(report._solution, {result: wrong}, 30).failures, result.name
+def test_every_named_result_has_a_check_that_can_fail(given, monkeypatch):
+    monkeypatch.setattr(verification, "_SURE_BITS", 256)  # these problems are well conditioned, so it saves time
+    solution = sc.derive(**given)._solution
+    results = chosen(solution.problem, "all")
+    for result in [x for x in results if x in loops.RESULTS] if "Dz" in given else results:
+        if not solution.failure(result):
+            value = solution.exact(result)
+            assert verify(solution, {result: value}, 30), result.name
+            assert result.name in verify(solution, {result: corrupted(value)}, 30).failures, result.name
+
+
+def test_a_period_too_many_or_too_few_is_caught():
+    report = sc.derive("1/((s^2 + 1)(s^2 + 9))")
+    assert check(report, "pathological_periods", [pi / 3, pi / 2])
+    assert "leaves out" in str(check(report, "pathological_periods", [pi / 3]))
+    assert "no loss of rank" in str(check(report, "pathological_periods", [pi / 3, pi / 2, pi / 4]))
+    assert not check(sc.derive(A="[0 1; -1 0]", B="eye(2)"), "pathological_periods", [pi])
 
 
 def test_a_wrong_transform_of_a_sequence_or_of_a_delayed_plant_is_caught():

@@ -1,19 +1,59 @@
 """The table of named results. Deriving, verifying and printing all look a result up here."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from symctl.errors import InputError, unknown_name
+from symctl.problems.limits import SecondOrderProblem
+from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
+from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.problem import Problem
-from symctl.problems.results import matrices, responses, signals, states, transfer
-from symctl.problems.results.result import Result
+from symctl.problems.results import (
+    continuous,
+    design,
+    forms,
+    loops,
+    matrices,
+    polynomials,
+    responses,
+    second_order,
+    signals,
+    stability,
+    states,
+    structure,
+    transfer,
+)
+from symctl.problems.results.result import Result, never
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.system_problem import SystemProblem
 
+_SYSTEM = [
+    *states.MATRICES,
+    *transfer.FUNCTIONS,
+    *states.STRUCTURE,
+    *structure.RESULTS,
+    *design.RESULTS,
+    *transfer.PROPERTIES,
+    *responses.RESULTS,
+    *stability.OF_SYSTEM,
+    *continuous.RESULTS,
+    *forms.RESULTS,
+    *second_order.REGION,
+]
+_OF_PLANT = [x for x in _SYSTEM if x.name not in {"residues", *(x.name for x in loops.RESULTS)}]
+
 TABLE: dict[type, list[Result]] = {
-    SystemProblem: [*states.MATRICES, *transfer.FUNCTIONS, *states.STRUCTURE, *transfer.PROPERTIES, *responses.RESULTS],
+    SystemProblem: _SYSTEM,
+    LoopProblem: [
+        *(x for x in _OF_PLANT if x.name == "Gz"),
+        *loops.RESULTS,
+        *(x if x in second_order.REGION else replace(x, is_main=never) for x in _OF_PLANT if x.name != "Gz"),
+    ],
     SignalProblem: signals.RESULTS,
     MatrixProblem: matrices.RESULTS,
+    PolynomialProblem: polynomials.RESULTS,
+    SecondOrderProblem: [*second_order.RESULTS, *second_order.REGION],
 }
 NAMES = tuple(dict.fromkeys(result.name for results in TABLE.values() for result in results))
 
@@ -26,9 +66,11 @@ def look_up(problem: Problem, name: str) -> Result:
     """Return the result of that name, or of that label: det_R or det R."""
     plain, table = str(name).replace(" ", ""), TABLE[type(problem)]
     found = [x for x in table if x.name == plain] or [
-        x for x in table if plain in (x.label.format(sign=sign, k="k").replace(" ", "") for sign in "+-")
+        x
+        for x in table
+        if plain in (x.label.format(sign=sign, k="k", varied="?", period="?").replace(" ", "") for sign in "+-")
     ]
-    if not found:
+    if not found or (found[0].name != plain and len({x.name for x in found}) > 1 and plain not in ("y(k)", "F(z)")):
         raise unknown_name("result", str(name), dict.fromkeys(x.name for x in table if applies(x, problem)))
     for result in found:
         if applies(result, problem):

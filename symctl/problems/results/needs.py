@@ -11,6 +11,7 @@ SINGLE = Need("a system with one input and one output", lambda p: size(p.plant) 
 CONTINUOUS = Need("a continuous plant", lambda p: p.is_continuous)
 DISCRETE = Need("a discrete system", lambda p: not p.is_continuous)
 PLAIN = Need("a continuous plant behind a zero-order hold, with no delay", lambda p: p.is_plain)
+STARTED = Need("x0", lambda p: p.x0 is not None)
 
 
 def is_discrete(problem: Any) -> bool:

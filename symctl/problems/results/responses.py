@@ -4,8 +4,10 @@ from typing import Any
 
 from sympy import Add, Expr, ImmutableMatrix, S
 
+from symctl.algebra import matrices
 from symctl.algebra.sequences import pulse
 from symctl.control import responses
+from symctl.control.pulse_transfer import sampled_transforms
 from symctl.control.systems import Recurrence, size
 from symctl.control.transforms import Transform
 from symctl.control.ztransform import transform
@@ -14,6 +16,7 @@ from symctl.problems.results.needs import (
     INPUT,
     OUTPUT,
     PLAIN,
+    STARTED,
     has_given_states,
     has_plain_states,
     is_discrete,
@@ -80,6 +83,14 @@ def _response(p: SystemProblem, *, output: bool) -> ImmutableMatrix:
     )
 
 
+def _free_transform(p: SystemProblem) -> ImmutableMatrix:
+    if p.is_plain:
+        plant = p.sampled
+        free = matrices.multiply(plant.C, matrices.multiply(plant.resolvent, matrices.read(plant.work, p.start)))
+        return sampled_transforms(plant, free, integrations=0)
+    return ImmutableMatrix(responses.free_transform(p.discrete, p.start, output=True))
+
+
 def _between(r: Recomputation) -> list[Any]:
     plant = r.continuous
     flow, step = plant.flow(r.number(t))
@@ -128,6 +139,15 @@ RESULTS = [
         lambda p: unwrapped(entrywise(lambda Gz: Transform(p.scope, Gz * z / (z - 1)).write(), p.Gz)),
         lambda r: r.pulse_transfer(z) * r.number(z / (z - 1)),
         (INPUT, OUTPUT),
+    ),
+    Result(
+        "free_Fz",
+        "Y(z)",
+        "Transform of the free response",
+        with_states(lambda p: unwrapped(_free_transform(p))),
+        lambda r: r.discrete.C * r.discrete.resolvent(r.number(z)) * r.numbers(r.problem.start) * r.number(z),
+        (STARTED, OUTPUT),
+        uses_states=True,
     ),
     Result(
         "x",

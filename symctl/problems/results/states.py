@@ -1,21 +1,20 @@
-"""The results about a system's states: its matrices, its structure and its gain."""
+"""The results about a system's states: its matrices, its eigenvalues, R and O."""
 
 from collections.abc import Callable
 from math import prod
 from typing import Any
 
-from sympy import Expr, I, S, exp
+from sympy import Expr, S
 
-from symctl.algebra import polar
-from symctl.control import structure
-from symctl.control.sampling import eigenvalues
+from symctl.algebra.matrices import krylov
+from symctl.control import determinants
 from symctl.control.systems import size
+from symctl.control.wanted_poles import INPUTS, OUTPUTS, Side
 from symctl.errors import DoesNotExistError
-from symctl.problems.recomputation import Recomputation
 from symctl.problems.results.needs import CONTINUOUS, DISCRETE, INPUT, OUTPUT, has_given_states, has_plain_states
 from symctl.problems.results.result import Conditional, Result
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import multiply, z
+from symctl.symbols import z
 
 
 def with_states(closed_form: Callable[[SystemProblem], Any]) -> Callable[[SystemProblem], Any]:
@@ -53,32 +52,22 @@ def _square(side: int, plain: Any, general: Any) -> tuple[Any, Any]:
 
         return determinant
 
-    return guarded(lambda p: plain(p.sampled)), guarded(lambda p: general(p.discrete))
-
-
-def _gain(r: Recomputation) -> Any:
-    p = r.problem
-    lengths = (p.sampled if p.is_plain else p.discrete).chains.lengths
-    poles = [r.number(pole) for share in p.wanted.shares(lengths) for factor in share for pole in factor.poles]
-    return r.discrete.gain(poles, lengths, r.continuous if p.is_plain else r.discrete)
-
-
-def _stored(p: SystemProblem) -> int:
-    return p.discrete_system.A.rows - p.sampled.n if p.delay != 0 else 0
-
-
-def _characteristic_polynomial(p: SystemProblem) -> Expr:
-    if not p.is_held:
-        return p.discrete.characteristic_polynomial()
-    return multiply(z ** _stored(p), *(factor**order for factor, order in p.sampled.images()))
+    return guarded(lambda p: plain(p.sampled)), guarded(general)
 
 
 def _eigenvalues(p: SystemProblem) -> list[Expr]:
     if not p.is_held:
         return p.discrete.eigenvalues()
-    found = eigenvalues(p.sampled.poles).items()
-    rates = [x for e, order in found for x in polar.values(p.sampled.work, e) * order]
-    return [exp(multiply(x, p.period) if x.has(I) else x * p.period) for x in rates] + [S.Zero] * _stored(p)
+    return p.analysis.in_z(p.sampled.spectrum.multiplicities) + [S.Zero] * p.stored
+
+
+def _krylov(p: SystemProblem, side: Side) -> Any:
+    steering = p.analysis.structure.side(side)
+    return p.discrete.write(krylov(steering.work, steering.F, steering.G))
+
+
+def _determinant(p: SystemProblem, side: Side) -> Expr:
+    return p.discrete.work.form.product(p.analysis.structure.side(side).basis.determinant)
 
 
 def _undone(position: int, name: str, title: str, *needs: Any) -> Result:
@@ -119,8 +108,8 @@ STRUCTURE = [
         "charpoly",
         "det(z I - F)",
         "Characteristic polynomial",
-        _characteristic_polynomial,
-        _characteristic_polynomial,
+        SystemProblem.characteristic_polynomial,
+        SystemProblem.characteristic_polynomial,
         lambda r: r.characteristic(r.discrete.A, r.number(z)),
         is_main=has_given_states,
     ),
@@ -139,7 +128,7 @@ STRUCTURE = [
         "R",
         "Reachability matrix",
         lambda p: p.sampled.write(p.sampled.R()),
-        lambda p: p.discrete.R(),
+        lambda p: _krylov(p, INPUTS),
         lambda r: r.discrete.R,
         INPUT,
     ),
@@ -147,7 +136,7 @@ STRUCTURE = [
         "det_R",
         "det R",
         "Reachability determinant",
-        *_square(1, structure.reachability_determinant, lambda d: d.det_R()),
+        *_square(1, determinants.reachability_determinant, lambda p: _determinant(p, INPUTS)),
         lambda r: r.determinant(r.discrete.R),
         INPUT,
     ),
@@ -156,7 +145,7 @@ STRUCTURE = [
         "O",
         "Observability matrix",
         lambda p: p.sampled.write(p.sampled.O()),
-        lambda p: p.discrete.O(),
+        lambda p: _krylov(p, OUTPUTS).T,
         lambda r: r.discrete.O,
         OUTPUT,
     ),
@@ -164,28 +153,8 @@ STRUCTURE = [
         "det_O",
         "det O",
         "Observability determinant",
-        *_square(0, structure.observability_determinant, lambda d: d.det_O()),
+        *_square(0, determinants.observability_determinant, lambda p: _determinant(p, OUTPUTS)),
         lambda r: r.determinant(r.discrete.O),
         OUTPUT,
-    ),
-    _result(
-        "K",
-        "K",
-        "{gain}",
-        lambda p: p.feedback.gain,
-        lambda p: p.discrete.write([[x * p.sign for x in row] for row in p.discrete.gain(p.wanted)]),
-        lambda r: _gain(r) * r.problem.sign,
-        INPUT,
-        uses_gain=True,
-    ),
-    _result(
-        "closed_loop",
-        "F {sign} G K",
-        "Closed loop",
-        lambda p: p.feedback.closed_loop,
-        lambda p: p.discrete.closed_loop(p.wanted),
-        lambda r: r.discrete.A + r.discrete.B * _gain(r),
-        INPUT,
-        uses_gain=True,
     ),
 ]

@@ -117,6 +117,18 @@ PROPERTIES = [
     Result("poles", "poles", "Poles of $G(z)$", lambda p: p.transforms[0].rational.pole_values(), _ratio, **_ROOTS),
     Result("zeros", "zeros", "Zeros of $G(z)$", lambda p: p.transforms[0].rational.zero_values(), _ratio, **_ROOTS),
     Result(
+        "residues",
+        "residues",
+        "Residues of $G(z)$, in the order of its poles",
+        lambda p: p.transforms[0].residues(),
+        lambda r: r.pulse_transfer(z)[0] - r.pulse_transfer(s)[0],
+        (SINGLE,),
+        probe=lambda values, exact: Add(
+            *(c / (z - x) - c / (s - x) for c, x in zip(values, exact["poles"], strict=True))
+        ),
+        supports=["poles"],
+    ),
+    Result(
         "dc_gain",
         "G(1)",
         "Gain at zero frequency",

@@ -1,34 +1,33 @@
-"""The gain that places the poles of the sampled plant, and the closed loop.
+"""Ackermann's formula for a sampled plant, moved to continuous time, where it is a sum of residues.
 
-Ackermann's formula, moved to continuous time, is a sum of residues at the eigenvalues of A. With E = e^(s T), p the
-wanted polynomial and chi that of F:
+With E = e^(s T), p the wanted polynomial and chi that of F, the sum runs over the eigenvalues of A:
 
     K = -sum of Res  s T E p(E)/((E - 1) chi(E))  [1, s, ..., s^(n-1)] R_c^-1
+
+An observer's gain has O_c in place of R_c, and lacks the hold's factor s/(E - 1).
 
 With several inputs, each steers the states that it reaches and the inputs before it do not. The closed loop is then
 block triangular, and the formula applies to each block.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import factorial, gcd, lcm
+from typing import Any, NamedTuple
 
-from sympy import Add, Expr, I, ImmutableMatrix, S
+from sympy import Add, Expr, ImmutableMatrix
 
 from symctl.algebra import polynomials
 from symctl.algebra.eigenvalues import Eigenvalue
 from symctl.algebra.field import Ratio
+from symctl.algebra.matrices import Rows
 from symctl.algebra.modes import Poles
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.series import Series
-from symctl.control.aliasing import Alias, find_alias
 from symctl.control.sampling import Sampled, eigenvalues
-from symctl.control.wanted_poles import WantedPoles
-from symctl.errors import CannotDeriveError, DoesNotExistError, SymctlError
-from symctl.numeric.decimals import without_named_roots
-from symctl.symbols import multiply, negate, spell
+from symctl.symbols import multiply, negate
 
 _MAX_FLAT_EFFORT = 400  # terms to multiply out for one fraction
 _MAX_PART_TERMS = 100
@@ -37,6 +36,12 @@ _WEIGHT = ("g", "gamma", "rho")
 _PART = ("v", "q", "r")
 _RESIDUE = ("u", "eta", "xi")
 _GAIN = ("K", "kappa")
+
+
+class Gain(NamedTuple):
+    matrix: ImmutableMatrix
+    provisos: Callable[[], Iterable[Any]]  # what must hold, or not vanish, for it to exist
+    is_modal: bool  # the provisos then cover its divisors
 
 
 @dataclass(frozen=True)
@@ -50,42 +55,29 @@ class _Row:
         return [w * c for w, c in zip(self.weights, self.coefficients[column], strict=True) if w and c]
 
 
-class Feedback:
-    """State feedback u = sign K x."""
+class ResidueGain:
+    """The rows -sign q p(F), one for each block, given the factors of p and the rows of R_c^-1 that belong to it."""
 
-    def __init__(self, plant: Sampled, wanted: WantedPoles, sign: int) -> None:
+    def __init__(
+        self,
+        plant: Sampled,
+        blocks: Sequence[tuple[Poles, Sequence[Polynomial], Rows]],
+        sign: int,
+        *,
+        is_held: bool = True,
+        is_current: bool = False,
+    ) -> None:
+        """`is_current` divides p by z."""
         self.plant = plant
-        self.wanted = wanted
         self.sign = sign
         self._work = plant.work
+        self._is_held, self._is_current = is_held, is_current
+        self._width = max(len(row) for _, _, inverse in blocks for row in inverse)
+        self._rows = [self._row(*block) for block in blocks]
 
-    @cached_property
-    def blocks(self) -> list[Poles]:
-        """The modes that each input steers."""
-        plant, spectrum = self.plant, self.plant.spectrum
-        reached = sum(plant.chains.lengths)
-        blocks = [spectrum.dividing(polynomial) for polynomial in plant.chains.polynomials]
-        if reached < plant.n:
-            raise self._unreachable(blocks, reached)
-        blocks = [spectrum.mirrored(block) for block in blocks]
-        for block in blocks:
-            if alias := find_alias(plant, eigenvalues(block)):
-                raise self._aliased(alias)
-        return blocks
-
-    @cached_property
-    def _rows(self) -> list[_Row]:
-        blocks, chains = self.blocks, self.plant.chains
-        rows, start = [], 0
-        for block, length, factors in zip(blocks, chains.lengths, self.wanted.shares(chains.lengths), strict=True):
-            wanted = [[self._work.read(c) for c in factor.coefficients] for factor in factors]
-            rows.append(self._row(block, wanted, chains.inverse[start : start + length]))
-            start += length
-        return rows
-
-    def _row(self, block: Poles, wanted: Sequence[Polynomial], inverse: Sequence[Sequence[Ratio]]) -> _Row:
+    def _row(self, block: Poles, wanted: Sequence[Polynomial], inverse: Rows) -> _Row:
         work, roots = self._work, eigenvalues(block)
-        columns = [[row[j] for row in inverse] for j in range(self.plant.n)]
+        columns = [[row[j] for row in inverse] for j in range(self._width)]
         weights: list[Ratio] = []
         coefficients: list[list[Ratio]] = [[] for _ in columns]
         for mode, order in block.items():
@@ -100,12 +92,13 @@ class Feedback:
             ((e, series),) = parts.items()
             weights += Series(series.terms[::-1]).parts()
             for found, column in zip(coefficients, columns, strict=True):
-                for term in e.series(order).substituted_in([work.field.zero] * (not e.is_zero) + column).terms:
+                times_s = [work.field.zero] * (self._is_held and not e.is_zero)
+                for term in e.series(order).substituted_in(times_s + column).terms:
                     found += [term.a * -e.count, term.b * e.square * -e.count]
         return _Row(weights, coefficients)
 
     def _moments(self, parts: dict[Eigenvalue, Series], order: int, count: int) -> list[Ratio]:
-        """Return the sums of the residues of s^k times the regular parts over x^order, for k from 1."""
+        """Return the sums of the residues of s^k times the regular parts over x^order, for k from 1 or 0."""
         work = self._work
 
         def name(value: Ratio) -> Ratio:
@@ -114,8 +107,8 @@ class Feedback:
         moments: list[list[Ratio]] = [[] for _ in range(count)]
         for e, series in parts.items():
             series = series.mapped(name)
-            for terms in moments:
-                series *= e.series(order)
+            for k, terms in enumerate(moments):
+                series = series * e.series(order) if k or self._is_held else series
                 terms.append(series.terms[-1].a * e.count)
         return [work.field.sum(terms) for terms in moments]
 
@@ -124,11 +117,14 @@ class Feedback:
         clock, field, order = self.plant.clock, self._work.field, roots[e]
         longer = clock.series(e, order + 1)
         E = longer.truncated(order)
-        if not e.is_zero:
+        if not self._is_held:
+            result = E.constant(field.one)
+        elif not e.is_zero:
             result = E.plus(-field.one) ** -1
         else:
             result = Series([E.terms[0].scaled(clock.time ** (n + 1) / factorial(n + 1)) for n in range(order)]) ** -1
-        result = result.scaled(clock.time) * E * longer.substituted_in(clock.polynomial(e)).shifted() ** -order
+        result = result if self._is_current else result * E
+        result = result.scaled(clock.time) * longer.substituted_in(clock.polynomial(e)).shifted() ** -order
         for factor in wanted:
             result = self._tamed(result * E.substituted_in(factor))
         for other, count in roots.items():
@@ -147,12 +143,11 @@ class Feedback:
     def _flat(self) -> list[list[Ratio | None]]:
         """Each entry for u = K x as one fraction, where that is small."""
         field = self._work.field
-        sums = [[row.terms(j) for j in range(self.plant.n)] for row in self._rows]
+        sums = [[row.terms(j) for j in range(self._width)] for row in self._rows]
         return [[field.sum(x) if field.effort(x) <= _MAX_FLAT_EFFORT else None for x in row] for row in sums]
 
     @cached_property
-    def gain(self) -> ImmutableMatrix:
-        """K."""
+    def matrix(self) -> ImmutableMatrix:
         return ImmutableMatrix([self._written(row, flat) for row, flat in zip(self._rows, self._flat, strict=True)])
 
     def _written(self, row: _Row, flat: list[Ratio | None]) -> list[Expr]:
@@ -183,7 +178,7 @@ class Feedback:
     @cached_property
     def closed_loop(self) -> ImmutableMatrix:
         """F + sign G K. Unless it comes out short, it is written with names for the entries of K."""
-        plant, work, K = self.plant, self._work, self.gain
+        plant, work, K = self.plant, self._work, self.matrix
         F, G = plant.write(plant.F), plant.write(plant.G)
         if (short := self._short_loop()) is not None:
             return short
@@ -211,49 +206,9 @@ class Feedback:
                     return None
         return ImmutableMatrix(plant.n, plant.n, result)
 
-    def _unreachable(self, blocks: list[Poles], reached: int) -> SymctlError:
-        work, plant = self._work, self.plant
-        hidden = [m for m, order in plant.spectrum.multiplicities.items() if sum(b.get(m, 0) for b in blocks) < order]
-        places = " and ".join(
-            f"s = {spell(work.write(-m.polynomial[0]))}" if m.degree == 1 else f"{spell(work.write(m.value))} = 0"
-            for m in hidden
-        )
-        return DoesNotExistError(
-            f"No {self.wanted.purpose} exists: the plant is not reachable at any period. The input reaches {reached} "
-            f"of its {plant.n} states, and cannot move the mode at {places}."
-        )
-
-    def _aliased(self, alias: Alias) -> SymctlError:
-        period = self.plant.period
-        first, second = (_complex(alias.centre + I * frequency) for frequency in (alias.first, alias.second))
-        cause = f"the eigenvalues {first} and {second} both map to z = {_complex(alias.image(period))}"
-        step = 2 * S.Pi / (alias.first - alias.second)
-        step = -step if self._work.assumptions.usually_negative(step) else step
-        remedy = f"Choose a period that is not a multiple of {_complex(step)}."
-        if self.plant.system.B.cols > 1:
-            return CannotDeriveError(
-                f"symctl cannot derive a {self.wanted.purpose} at T = {spell(period)}: {cause}, so no one input can "
-                f"steer both. {remedy}"
-            )
-        return DoesNotExistError(
-            f"No {self.wanted.purpose} exists at T = {spell(period)}: {cause}, so the sampled plant is not reachable. "
-            + remedy
-        )
-
 
 def _content(values: Sequence[Ratio]) -> Ratio:
     """Return the common factor of some values, with the sign of the first."""
     numbers = [value.number for value in values]
     number = Fraction(gcd(*(x.numerator for x in numbers)), lcm(*(x.denominator for x in numbers)))
     return Ratio(values[0].field, number if numbers[0] > 0 else -number, values[0].field.shared(values))
-
-
-def _complex(value: Expr) -> str:
-    """Spell a complex number as a + b*j."""
-    real, imaginary = without_named_roots(value).expand().as_independent(I, as_Add=True)
-    if not imaginary:
-        return spell(real)
-    size = (imaginary / I).expand()
-    sign, size = ("-", -size) if size.could_extract_minus_sign() else ("+", size)
-    text = "j" if size == 1 else f"({spell(size)})*j" if size.is_Add or "/" in spell(size) else f"{spell(size)}*j"
-    return f"{spell(real)} {sign} {text}" if real else f"{sign}{text}".lstrip("+")

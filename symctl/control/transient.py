@@ -1,0 +1,251 @@
+"""The true overshoot, rise time and settling time of a stable loop, at the samples and between them.
+
+Every signal of the loop is a sum of shifts of one sequence w, the step response of 1/chi(z). That is run on long
+integers until a bound on its whole tail shows that nothing later can matter. This finds the sample or the interval that
+decides each figure; the figure itself is then written exactly.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from math import prod
+from typing import Any, NamedTuple
+
+from sympy import Add, Expr, Rational, S
+
+from symctl.algebra import polynomials
+from symctl.algebra.field import Ratio
+from symctl.algebra.polynomials import Polynomial
+from symctl.algebra.rational import roots
+from symctl.algebra.zeros import crossing
+from symctl.control.loop import Loop
+from symctl.errors import CannotDeriveError, DoesNotExistError
+from symctl.numeric.calculator import Calculator
+from symctl.numeric.evaluation import Evaluator, Sample
+from symctl.numeric.waves import BITS, Undecided, Waves
+from symctl.symbols import multiply, replace, t
+
+RISE = (Rational(1, 10), Rational(9, 10))
+LEAST_OVERSHOOT = 1e-20  # a smaller one counts as none
+
+_POINT = 480  # binary places of the integers
+_TIE = 200  # bits from which two values count as equal
+_MAX_SAMPLES = 300_000
+_MAX_WRITTEN = 64  # samples that may be written out
+_MAX_EFFORT = 60
+_NO_PEAK = "The output never passes its final value, so it has no peak."
+
+
+class Between(NamedTuple):
+    """y(k T + delay + t) is the sum of each weight, a function of t, times sample k of its signal."""
+
+    weights: Sequence[Expr]
+    signals: Sequence[Polynomial]  # the numerators over the loop's polynomial
+    delay: Expr
+
+
+class Samples:
+    """The step response at the samples. A deviation is the distance from the final value, as a share of it."""
+
+    def __init__(self, loop: Loop, band: Expr, between: Between | None = None) -> None:
+        self.loop, self.band, self.between = loop, band, between
+        self.calculator = Calculator(Evaluator(), BITS)
+        work = loop.work
+        if work.vanishes(at_one := work.field.sum(loop.output)):
+            raise DoesNotExistError("The step response returns to zero, so it has no overshoot, rise or settling time.")
+        self._at_one = at_one
+        self.final = work.write(at_one / work.field.sum(loop.polynomial))
+        self._written = [work.field.zero] * (len(loop.polynomial) - 1) + [work.field.one]
+
+    def fixed(self, value: Ratio | Expr) -> int:
+        number = self.calculator.number(self.loop.work.write(value) if isinstance(value, Ratio) else value)
+        return int(self.calculator.context.ldexp(number.real, _POINT))
+
+    def weights(self, signal: Polynomial) -> list[int]:
+        return [self.fixed(c / self._at_one) for c in signal]
+
+    @cached_property
+    def _run(self) -> tuple[list[int], list[int]]:
+        """chi(1) w - 1, and the output's deviations."""
+        loop, number = self.loop, self.calculator.number
+        tail, output = [-self.fixed(c) for c in loop.polynomial[:-1]], self.weights(loop.output)
+        reach = sum(map(abs, output)) / 2**_POINT
+        for weight, signal in zip(*self.between[:2], strict=True) if self.between else ():
+            largest = Waves.of(weight, t).bound(0, number(loop.period))
+            reach += float(largest) * sum(map(abs, self.weights(signal))) / 2**_POINT
+        spread = prod(float(1 - abs(number(loop.work.names.resolve(pole)))) for pole in roots(loop.modes))
+        reach *= 2 * (1 + sum(map(abs, tail)) / 2**_POINT) / spread  # times the latest values, it bounds all to come
+        n, band = len(tail), min(float(number(self.band)), 0.1)
+        w, deviations, peak = [-(1 << _POINT)] * n, list[int](), LEAST_OVERSHOOT
+        for k in range(_MAX_SAMPLES):
+            w.append(sum(map(int.__mul__, tail, w[k:])) >> _POINT)
+            deviations.append(sum(map(int.__mul__, output, w[k:])) >> _POINT)
+            peak = max(peak, deviations[-1] / 2**_POINT)
+            if reach * (sum(map(abs, w[k:-1])) / 2**_POINT) < min(band, peak):
+                return w, deviations
+        raise CannotDeriveError(f"The loop is too slow to follow: it is not at rest within {_MAX_SAMPLES:,} samples.")
+
+    @property
+    def deviations(self) -> list[int]:
+        return self._run[1]
+
+    def deviation(self, weights: Sequence[int], k: int) -> int:
+        return sum(map(int.__mul__, weights, self._run[0][k : k + len(weights)])) >> _POINT
+
+    def exact(self, signal: Polynomial, k: int) -> Expr:
+        """Return sample k of a signal: written out while that is short, and otherwise as a sum of `Sample`s."""
+        work, chi, w = self.loop.work, self.loop.polynomial, self._written
+        while len(w) < k + len(signal) <= _MAX_WRITTEN:
+            terms = [work.field.one, *(-c * x for c, x in zip(chi[:-1], w[len(w) - len(chi) + 1 :], strict=True))]
+            if work.field.effort(terms) > _MAX_EFFORT:
+                break
+            w.append(work.field.sum(terms))
+        if len(w) >= k + len(signal):
+            return work.write(work.field.sum(c * x for c, x in zip(signal, w[k:], strict=False)))
+        below = list(map(work.write, polynomials.multiply(chi, [-work.field.one, work.field.one])[::-1]))
+        return Add(*(multiply(work.write(c), Sample(k + i, *below)) for i, c in enumerate(signal) if c))
+
+    def share(self, value: Expr) -> Expr:
+        """Return a value of the output as a deviation."""
+        return value / self.final - 1
+
+    def _exceeds(self, a: int, b: int) -> bool:
+        return a - b > 1 << (_POINT - _TIE)
+
+    def peak(self) -> int:
+        top = max(self.deviations)
+        if top / 2**_POINT <= LEAST_OVERSHOOT:
+            raise DoesNotExistError(_NO_PEAK.replace("The output", "At the samples the output"))
+        return next(k for k, d in enumerate(self.deviations) if not self._exceeds(top, d))
+
+    def overshoot(self) -> Expr:
+        if max(self.deviations) / 2**_POINT <= LEAST_OVERSHOOT:
+            return S.Zero
+        return self.share(self.exact(self.loop.output, self.peak()))
+
+    def rise_time(self) -> Expr:
+        levels = (self.fixed(level - 1) for level in RISE)
+        start, end = (next(k for k, d in enumerate(self.deviations) if not self._exceeds(x, d)) for x in levels)
+        return (end - start) * self.loop.period
+
+    def settling_time(self) -> Expr:
+        band = self.fixed(self.band)
+        outside = (k + 1 for k, d in enumerate(self.deviations) if self._exceeds(abs(d), band))
+        return max(outside, default=0) * self.loop.period
+
+
+class Place(NamedTuple):
+    """A time within an interval: an end, or where the deviation or its slope crosses a level."""
+
+    number: Any
+    end: Expr | None = None
+    crossed: tuple[Waves, tuple[Any, Any], Expr | None] | None = None  # the level is None for the slope
+
+
+class Continuous:
+    """The step response of the plant itself, between the samples too."""
+
+    def __init__(self, samples: Samples, between: Between) -> None:
+        self._samples, self._between = samples, between
+        self._number, self._context = samples.calculator.number, samples.calculator.context
+        self._period = samples.loop.period
+        self._ends = [Place(self._context.zero, S.Zero), Place(self._number(self._period), self._period)]
+        self._waves = [Waves.of(weight, t, samples.calculator) for weight in between.weights]
+        self._weights = list(map(samples.weights, between.signals))
+
+    def _deviation(self, k: int) -> Waves:
+        shares = (self._context.ldexp(self._samples.deviation(x, k), -_POINT) for x in self._weights)
+        return Waves(
+            self._context, [(c * x, j, r) for x, f in zip(shares, self._waves, strict=True) for c, j, r in f.terms]
+        )
+
+    @cached_property
+    def _ranges(self) -> list[tuple[float, float]]:
+        """Bounds on the deviation in each interval: the chord between its ends, and how far each mode can sag."""
+        context, T, count = self._context, self._ends[1].number, len(self._waves)
+        modes: dict[tuple[int, complex], list[complex]] = {}
+        for i, f in enumerate(self._waves):
+            for c, j, rate in f.terms:
+                modes.setdefault((j, complex(rate)), [0j] * count)[i] += complex(c)
+        sags, slips = [], [1e-13 * float(f.bound(0, T)) for f in self._waves]
+        for (j, rate), column in modes.items():
+            f = Waves(context, [(context.one, j, context.convert(rate))])
+            sags.append((float(min(2 * f.bound(0, T), f.slope.slope.bound(0, T) * T**2 / 8)), column))
+        ends = [[float(f(end.number)) for f in self._waves] for end in self._ends]
+        found = []
+        for k in range(len(self._samples.deviations)):
+            x = [self._samples.deviation(weights, k) / 2**_POINT for weights in self._weights]
+            chord = [sum(map(float.__mul__, row, x)) for row in ends]
+            slack = sum(sag * abs(sum(map(complex.__mul__, column, x))) for sag, column in sags)
+            slack += sum(slip * abs(value) for slip, value in zip(slips, x, strict=True))
+            found.append((min(chord) - slack, max(chord) + slack))
+        return found
+
+    def _crossings(self, f: Waves, level: Expr | None) -> list[Place]:
+        f = f.slope if level is None else f.plus(-self._number(level))
+        try:
+            brackets = list(f.brackets(*(end.number for end in self._ends))) if f.terms else []
+        except Undecided:
+            raise CannotDeriveError("Between two samples the output touches a level without crossing it.") from None
+        return [Place(f.zero(*bracket), None, (f, bracket, level)) for bracket in brackets]
+
+    def _stretches(self, k: int, levels: Sequence[Expr]) -> Iterator[tuple[Place, Place, Any]]:
+        """Cut an interval where it crosses some levels. Yield each piece, with the deviation in its middle."""
+        f = self._deviation(k)
+        places = sorted([*self._ends, *(x for level in levels for x in self._crossings(f, level))], key=lambda x: x[0])
+        return ((a, b, f((a.number + b.number) / 2)) for a, b in pairwise(places))
+
+    def _output(self, k: int) -> Expr:
+        pairs = zip(*self._between[:2], strict=True)
+        return Add(*(multiply(weight, self._samples.exact(signal, k)) for weight, signal in pairs if weight != 0))
+
+    def _offset(self, k: int, place: Place) -> Expr:
+        if place.crossed is None:
+            return place.end
+        (waves, bracket, level), y = place.crossed, self._output(k)
+        return crossing(y.diff(t) if level is None else y - self._samples.final * (1 + level), t, waves, bracket)
+
+    def _time(self, k: int, place: Place) -> Expr:
+        return k * self._period + self._between.delay + self._offset(k, place)
+
+    @cached_property
+    def _peak(self) -> tuple[int, Place] | None:
+        best, found, tie = self._context.mpf(LEAST_OVERSHOOT), None, self._context.ldexp(1, -_TIE)
+        for k in sorted(range(len(self._ranges)), key=lambda k: -self._ranges[k][1]):
+            if self._ranges[k][1] < best - tie:
+                break
+            f = self._deviation(k)
+            for place in (*self._ends, *self._crossings(f, None)):
+                value, when = f(place.number), (k + (place is self._ends[1]), place is self._ends[1])
+                if value > best + tie or (found and value > best - tie and when < found[0]):
+                    best, found = value, (when, k, place)
+        return found and found[1:]
+
+    def peak_time(self) -> Expr:
+        if self._peak is None:
+            raise DoesNotExistError(_NO_PEAK)
+        return self._time(*self._peak)
+
+    def overshoot(self) -> Expr:
+        if self._peak is None:
+            return S.Zero
+        return self._samples.share(replace(self._output(self._peak[0]), {t: self._offset(*self._peak)}))
+
+    def rise_time(self) -> Expr:
+        start, end = (self._reaches(level - 1) for level in RISE)
+        return end - start
+
+    def _reaches(self, level: Expr) -> Expr:
+        height = self._number(level) - self._context.ldexp(1, -_TIE)
+        candidates = (k for k, (_, high) in enumerate(self._ranges) if high >= height)
+        return next(self._time(k, a) for k in candidates for a, _, x in self._stretches(k, [level]) if x >= height)
+
+    def settling_time(self) -> Expr:
+        band = self._samples.band
+        width = self._number(band) + self._context.ldexp(1, -_TIE)
+        for k, (low, high) in reversed(list(enumerate(self._ranges))):
+            if max(-low, high) > width:
+                outside = [b for _, b, x in self._stretches(k, [band, -band]) if abs(x) > width]
+                if outside:
+                    return self._time(k, outside[-1])
+        return self._between.delay

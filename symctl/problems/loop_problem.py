@@ -1,0 +1,81 @@
+"""A problem about a plant in a loop with a controller."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr, S
+
+from symctl.algebra import matrices
+from symctl.algebra.matrices import Rows
+from symctl.control import interconnection, responses
+from symctl.control.loop import Loop
+from symctl.control.margins import Margins
+from symctl.control.realisation import realise
+from symctl.control.stability import Stability
+from symctl.control.systems import TransferFunction
+from symctl.control.transient import Between, Continuous, Samples
+from symctl.errors import CannotDeriveError, DoesNotExistError
+from symctl.problems.system_problem import SystemProblem
+from symctl.symbols import spell, t
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoopProblem(SystemProblem):
+    controller: Expr
+
+    @cached_property
+    def loop(self) -> Loop:
+        return Loop(self.scope, self.Gz[0], self.characteristic_polynomial(), self.controller, self.period)
+
+    @cached_property
+    def stability(self) -> Stability:
+        return Stability(self.loop.work, self.loop.modes, self._state_matrix)
+
+    def _state_matrix(self) -> Rows:
+        plant = self.discrete_system._changed(self.scope.names.resolve)
+        controller, one = (realise(TransferFunction(x, self.period), self.scope) for x in (self.controller, S.One))
+        return matrices.read(
+            self.loop.work, interconnection.in_loop(interconnection.in_series(controller, plant), one, -1).A
+        )
+
+    def check_stable(self) -> None:
+        if self.stability.stable is False:
+            raise DoesNotExistError("The loop is not asymptotically stable, so its response does not settle.")
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether the output is known between the samples."""
+        return self.is_continuous and self.method == "zoh"
+
+    @cached_property
+    def samples(self) -> Samples:
+        self.check_stable()
+        self.loop.check_numeric()
+        if unknown := self.limits.band.free_symbols | (self.has_intervals and self.period.free_symbols or set()):
+            raise CannotDeriveError(f"This needs numbers. Give a value for {spell(unknown.pop())}.")
+        return Samples(self.loop, self.limits.band, self._between if self.has_intervals else None)
+
+    @cached_property
+    def continuous(self) -> Continuous:
+        return Continuous(self.samples, self._between)
+
+    @cached_property
+    def _between(self) -> Between:
+        """A delay only shifts the output in time, so the states are those of the plant without it."""
+        plant, loop, resolve = self.sampled, self.loop, self.scope.names.resolve
+        work, numerator = loop.work, loop.controller.numerator
+        weights, signals = (
+            [responses.step_response(plant, plant.transfer, t)[0]],
+            [loop.over_polynomial(loop.chi, numerator)],
+        )
+        if plant.n:
+            F, G = (matrices.short(work, matrices.read(work, plant.write(x))) for x in (plant.F, plant.G))
+            stored = int(self.lag.count)
+            weights += responses.at_instant(plant, matrices.multiply(plant.C, plant.resolvent), t)
+            rows = matrices.beside(*matrices.adjugate_times(work, F, loop.chi[stored:], G))
+            signals += [loop.over_polynomial([*[work.field.zero] * stored, *row], numerator) for row in rows]
+        return Between(list(map(resolve, weights)), signals, self.delay)
+
+    @cached_property
+    def margins(self) -> Margins:
+        return Margins(self.loop)

@@ -1,0 +1,148 @@
+"""The results of a loop on numbers: by running it, and from its frequency response."""
+
+from typing import Any
+
+from sympy import Expr
+
+from symctl.control.transient import LEAST_OVERSHOOT
+from symctl.numeric import expansions, subspaces
+from symctl.numeric.calculator import exact
+from symctl.numeric.simulation import Flow, crossovers
+from symctl.problems.recomputation import Recomputation, Refuted
+from symctl.problems.results.stability import is_stable, simulation
+from symctl.symbols import z
+
+_TIE = 1e-60
+
+
+def open_loop(r: Recomputation, x: Expr) -> Any:
+    return r.pulse_transfer(x)[0] * r.number(r.problem.controller.xreplace({z: x}))
+
+
+def closed_loop(r: Recomputation, x: Expr) -> Any:
+    gain = open_loop(r, x)
+    return gain / (1 + gain)
+
+
+def error(r: Recomputation, power: int) -> Any:
+    fine, step = r.finer(power + 8), exact(r.context.ldexp(1, -r.context.prec))
+    return +r.context.convert(fine.number((r.problem.period / step) ** power) / (1 + open_loop(fine, 1 + step)))
+
+
+def dominant(r: Recomputation) -> Any:
+    """Return the first of the dominant poles, once it is seen that each slower pole has a zero beside it."""
+    poles, zeros, claimed = (list(map(r.number, r.exact[name])) for name in ("poles", "zeros", "dominant_poles"))
+    nearest = [min(poles, key=lambda pole: abs(pole - x)) for x in claimed]
+    r.require(r.context.matrix(claimed), r.context.matrix(nearest), "holds what is no pole of the loop")
+    if len(claimed) != 1 + bool(claimed[0].imag) or abs(sum(claimed).imag) > subspaces.negligible(r):
+        raise Refuted("is neither one real pole nor a pair")
+    for pole in (pole for pole in poles if abs(pole) > abs(claimed[0]) + 1e-12):
+        if not any(abs(zero - pole) < abs(1 - pole) / 10 for zero in zeros):
+            raise Refuted("passes over a slower pole that no zero cancels")
+    return claimed[0]
+
+
+def logarithm(r: Recomputation) -> Any:
+    """Return the upper dominant pole in the s-plane, times the period."""
+    value = r.context.log(r.once(dominant))
+    return r.context.mpc(value.real, abs(value.imag))
+
+
+def damping(r: Recomputation) -> Any:
+    return -r.context.cos(r.context.arg(logarithm(r)))
+
+
+def band(r: Recomputation) -> Any:
+    return r.number(r.problem.limits.band)
+
+
+def _run(r: Recomputation) -> list[tuple[Any, Any]]:
+    loop = r.once(simulation)
+    return max(list(loop.run(None)), list(loop.run(band(r))), key=len)
+
+
+def _deviations(r: Recomputation) -> list[Any]:
+    return [deviation for _, deviation in r.once(_run)]
+
+
+def _flow(r: Recomputation) -> Flow:
+    inputs = [u for u, _ in r.once(_run)]
+    return Flow(r, r.continuous, r.number(r.problem.period), inputs, r.once(simulation).final)
+
+
+def _or_none(overshoot: Any) -> Any:
+    return overshoot if overshoot > LEAST_OVERSHOOT else 0
+
+
+def peak_sample(r: Recomputation) -> int:
+    top = max(_deviations(r))
+    return next(k for k, x in enumerate(_deviations(r)) if x >= top - _TIE)
+
+
+def peak_time(r: Recomputation) -> Any:
+    return r.once(_flow).peak()[1] + r.number(r.problem.delay)
+
+
+def overshoot(r: Recomputation, where: str) -> Any:
+    if where == "rule":
+        return r.context.exp(r.context.pi * logarithm(r).real / logarithm(r).imag) if logarithm(r).imag else 0
+    return _or_none(max(_deviations(r)) if where == "sampled" else r.once(_flow).peak()[0])
+
+
+def rise_time(r: Recomputation, where: str) -> Any:
+    T, levels = r.number(r.problem.period), [r.context.mpf(n) / 10 for n in (-9, -1)]
+    if where == "rule":
+        return 9 * T / (5 * abs(logarithm(r)))
+    if where == "sampled":
+        start, end = (T * next(k for k, x in enumerate(_deviations(r)) if x >= level - _TIE) for level in levels)
+    else:
+        start, end = map(r.once(_flow).first_above, levels)
+    return end - start
+
+
+def settling_time(r: Recomputation, where: str) -> Any:
+    T = r.number(r.problem.period)
+    if where == "rule":
+        return T * r.context.log(band(r)) / logarithm(r).real
+    if where == "sampled":
+        return T * max((k + 1 for k, x in enumerate(_deviations(r)) if abs(x) > band(r) + _TIE), default=0)
+    return r.once(_flow).last_outside(band(r)) + r.number(r.problem.delay)
+
+
+def _margins(r: Recomputation) -> dict[str, tuple[Any, Any]]:
+    """Return each margin with its frequency."""
+    context, T = r.context, r.number(r.problem.period)
+    sides = expansions.fraction(r, r.exact["Gz"] * r.exact["Dz"], z)
+
+    def parts(angle: Any) -> list[Any]:
+        point = context.expj(angle)
+        return [context.fsum(c * point**n for n, c in side.items()) for side in sides]
+
+    def gains(angles: list[Any]) -> list[tuple[Any, Any]]:
+        found = ((*parts(angle), angle) for angle in angles)
+        return [(a / b, angle / T) for a, b, angle in found if min(abs(a), abs(b)) > subspaces.negligible(r)]
+
+    ends = gains([context.zero, context.pi])
+    real = gains(crossovers(r, lambda angle: (lambda a, b: (a * b.conjugate()).imag)(*parts(angle)))) + ends
+    unit = gains(crossovers(r, lambda angle: (lambda a, b: abs(a) - abs(b))(*parts(angle))))
+    unit += [(x.real, w) for x, w in ends if abs(abs(x) - 1) < subspaces.negligible(r)]
+    none = (context.inf, None)
+    factors = [(-1 / x.real, w) for x, w in real if x.real < 0]
+    phases = [(context.degrees(context.arg(-x)), w) for x, w in unit]
+    return {
+        "gain": min(factors, key=lambda x: abs(context.log(x[0])), default=none),
+        "phase": min(phases, key=lambda x: abs(x[0]), default=none),
+    }
+
+
+def margin(r: Recomputation, kind: str) -> tuple[Any, Any]:
+    return r.once(_margins)[kind]
+
+
+def meets(r: Recomputation, key: str, figure: Any) -> bool:
+    if not is_stable(r):
+        return False
+    value, limit = figure(r), r.number(getattr(r.problem.limits, key))
+    if key == "min_gain_margin":
+        value = max(value, 1 / value)
+    return bool(abs(value) <= limit + _TIE if key.startswith("max") else value >= limit - _TIE)
