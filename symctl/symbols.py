@@ -34,6 +34,9 @@ _GREEK = (
 )
 GREEK = frozenset(_GREEK.split())
 
+_MAX_TIDIED = 1500  # nodes. SymPy walks a shared part once for each use of it, so larger parts are joined as they are.
+_MAX_INSIDE = 150  # the same under a root or a function, where it also evaluates them
+
 
 class Constant(Expr):
     """A real number whose arguments hold a variable of their own, so that nothing may look inside."""
@@ -102,6 +105,18 @@ def symbols_in(expressions: Iterable[Basic]) -> list[Symbol]:
     return sorted((node for node in nodes(expressions) if node.is_Symbol), key=lambda symbol: symbol.name)
 
 
+def holders(expression: Basic, x: Symbol) -> set[Basic]:
+    """Return the subexpressions that hold a symbol."""
+    known: dict[Basic, bool] = {x: True}
+
+    def visit(node: Basic) -> bool:
+        if node not in known:
+            known[node] = any([visit(part) for part in parts(node)])  # noqa: C419
+        return known[node]
+
+    return {node for node, holds in known.items() if holds} if visit(expression) else set()
+
+
 def size(expression: Basic, known: dict[Basic, int] | None = None) -> int:
     """Return the number of nodes that an expression has when it is written out."""
     known = {} if known is None else known
@@ -120,11 +135,20 @@ def multiply(*factors: Expr) -> Expr:
     return rest if number is S.One else number * rest
 
 
-def rebuild(expression: Expr, arguments: Iterable[Expr]) -> Expr:
-    """Return the same kind of expression with new arguments, in the form that it had."""
+def rebuild(expression: Expr, arguments: Iterable[Expr], sizes: dict[Basic, int]) -> Expr:
+    """Return the same kind of expression with new arguments, in the form that it had. `sizes` is for `size`."""
     new = tuple(arguments)
     if all(a is b for a, b in zip(new, expression.args, strict=False)):
         return expression
+    is_arithmetic = expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer)
+    roots = (x for part in new for x in Mul.make_args(part) if x.is_Pow and not x.exp.is_Integer)
+    is_delicate = not is_arithmetic or any(size(x, sizes) > _MAX_INSIDE for x in roots)
+    if max(size(x, sizes) for x in new) > (_MAX_INSIDE if is_delicate else _MAX_TIDIED):
+        return (
+            expression.func(*new, evaluate=False)
+            if is_arithmetic or expression.is_Pow or expression.is_Function
+            else expression.func(*new)
+        )
     if isinstance(expression, Max | Min) or (isinstance(expression, Abs | Heaviside) and new[0].free_symbols):
         return expression.func(*new, evaluate=False)  # SymPy does not know that the parameters are real
     return multiply(*new) if expression.is_Mul else expression.func(*new)
@@ -132,11 +156,11 @@ def rebuild(expression: Expr, arguments: Iterable[Expr]) -> Expr:
 
 def replace(expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
     """Replace whole subexpressions, visiting shared parts once and keeping the form."""
-    done = dict(replacements)
+    done, sizes = dict(replacements), dict[Basic, int]()
 
     def visit(node: Expr) -> Expr:
         if node not in done:
-            done[node] = rebuild(node, map(visit, parts(node)))
+            done[node] = rebuild(node, map(visit, parts(node)), sizes)
         return done[node]
 
     return visit(expression)

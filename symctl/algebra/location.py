@@ -5,6 +5,7 @@ other coefficient and every other Hurwitz determinant is positive. For z these a
 and so on.
 """
 
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,8 +13,12 @@ from symctl.algebra import polynomials
 from symctl.algebra.field import Ratio
 from symctl.algebra.logic import Logic, Statement, all_of, any_of
 from symctl.algebra.matrices import determinant
+from symctl.algebra.monomials import by_power
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.workspace import Workspace
+
+_MAX_WRITTEN_OUT = 3  # the degree up to which conditions with exponentials are multiplied out
+_MAX_BY_MINORS = 12
 
 
 class Closed(NamedTuple):
@@ -77,4 +82,41 @@ def _determinant(work: Workspace, q: Polynomial, size: int) -> Ratio:
     """Return the Hurwitz determinant of this size."""
     n, zero = len(q) - 1, work.field.zero
     places = [[n - 1 - 2 * j + i for j in range(size)] for i in range(size)]
-    return determinant(work, [[q[place] if 0 <= place <= n else zero for place in row] for row in places])
+    if (
+        len(q) <= _MAX_WRITTEN_OUT + 1
+        or size > _MAX_BY_MINORS
+        or not any(work.field.generators[i].suspect for c in q for i in c.generators)
+    ):
+        return determinant(work, [[q[place] if 0 <= place <= n else zero for place in row] for row in places])
+    short = [_collapsed(work, c) for c in q]
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> Ratio:
+        """Expand along the first of the last rows. No division swells it, and its coefficients get names."""
+        if not columns:
+            return work.field.one
+        row = places[size - len(columns)]
+        filled = ((i, row[j]) for i, j in enumerate(columns) if 0 <= row[j] <= n)
+        terms = (short[place] * minor(columns[:i] + columns[i + 1 :]) * (-1) ** i for i, place in filled)
+        return _collapsed(work, work.field.sum(terms))
+
+    return minor(tuple(range(size)))
+
+
+def _collapsed(work: Workspace, value: Ratio) -> Ratio:
+    """Return a polynomial in the parameters that stand outside every function, with names for its long coefficients."""
+    generators = work.field.generators
+    plain = [
+        i
+        for i in value.generators
+        if generators[i].value.is_Symbol and generators[i].value not in work.names.definitions
+    ]
+    terms = [(work.field.one, value)]
+    for i in plain:
+        variable = work.field.power(work.field.variables[i])
+        terms = [(power * variable**n, c) for power, rest in terms for n, c in by_power(rest, i).items()]
+    is_short = (sum(factor.terms for factor in c.powers) <= 2 or c.generators.intersection(plain) for _, c in terms)
+    kept = zip(terms, is_short, strict=True)
+    return work.field.sum(
+        power * (c if short else work.named(work.form.product(c))) for (power, c), short in kept if not work.vanishes(c)
+    )

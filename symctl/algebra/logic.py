@@ -1,4 +1,4 @@
-"""Statements about signs, such as a > 0 and b != 1. They are decided as far as the assumptions prove, and no further."""
+"""Statements about signs, such as a > 0 and b != 1. They are decided only as far as the assumptions prove."""
 
 from __future__ import annotations
 
@@ -53,12 +53,13 @@ def _group(needs_all: bool, parts: Iterable[Statement]) -> Statement:
     kept: dict[Any, Statement] = {}
     for part in parts:
         for x in part.parts if isinstance(part, Group) and part.needs_all == needs_all else [part]:
-            if isinstance(x, Atom) and isinstance(earlier := kept.get(x.value), Atom):
-                kept[x.value] = x = _atom(x.value, x.signs & earlier.signs if needs_all else x.signs | earlier.signs)
-            elif x is not needs_all:
-                kept[x.value if isinstance(x, Atom) else x] = x
+            key = x.value if isinstance(x, Atom) else x
+            if isinstance(x, Atom) and isinstance(earlier := kept.get(key), Atom):
+                x = _atom(key, x.signs & earlier.signs if needs_all else x.signs | earlier.signs)
             if x is (not needs_all):
                 return x
+            if x is not needs_all:
+                kept[key] = x
     found = tuple(kept.values())
     return Group(needs_all, found) if len(found) > 1 else found[0] if found else needs_all
 
@@ -153,7 +154,11 @@ class Logic:
     def _in_context(self, atom: Atom, known: Sequence[Atom]) -> Statement:
         """Decide an atom, or drop those of its factors whose sign is now known."""
         resolve, assumptions = self.work.names.resolve, self.work.assumptions
-        related = [x for x in known if size(x.value) <= _MAX_CONTEXT and x.value.free_symbols & atom.value.free_symbols]
+        related = [
+            x
+            for x in known
+            if size(resolve(x.value)) <= _MAX_CONTEXT and x.value.free_symbols & atom.value.free_symbols
+        ]
         sides = ((x, side) for x in related for side in ([{0, 1}, {0, -1}] if x.signs == _ZERO else [x.signs]))
         relations = [relation(resolve(x.value), side) for x, side in sides]
 

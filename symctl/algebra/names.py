@@ -16,7 +16,6 @@ from symctl.symbols import nodes, parts, rebuild, replace, size, t
 NUMERATOR = ("b", "beta", "n")  # the coefficients of the numerator of a transfer function
 LONG = ("w", "xi", "eta")  # the long values that linear algebra calculates with
 _MUCH = 60  # nodes
-_MAX_TIDIED = 1500  # nodes. SymPy walks a shared part once for each use of it, so larger parts are joined as they are.
 
 
 class Call(Expr):
@@ -130,9 +129,6 @@ class Names:
             elif expression in self.definitions:
                 value = self.resolve(self.definitions[expression])
             else:
-                inner = list(map(self.resolve, parts(expression)))
-                is_vast = any(size(x, self._sizes) > _MAX_TIDIED for x in inner) and inner != list(expression.args)
-                is_plain = expression.is_Add or expression.is_Mul or expression.is_Pow
-                value = expression.func(*inner, evaluate=False) if is_vast and is_plain else rebuild(expression, inner)
+                value = rebuild(expression, map(self.resolve, parts(expression)), self._sizes)
             self._resolved[expression] = value
         return self._resolved[expression]

@@ -8,15 +8,15 @@ from typing import Any
 from sympy import ConditionSet, Expr, Interval, Max, Min, Mul, S, Symbol, Union, exp, gcd, log
 
 from symctl.algebra import polar
-from symctl.algebra.logic import Atom, Logic, Statement, all_of, conjuncts, relation
+from symctl.algebra.logic import Atom, Logic, Statement, all_of, conjuncts
 from symctl.algebra.monomials import by_power
+from symctl.algebra.names import LONG
 from symctl.algebra.rational import Rational, workspace
 from symctl.algebra.scope import Scope
-from symctl.numeric.assumptions import holds
 from symctl.numeric.calculator import Calculator, exact
 from symctl.numeric.evaluation import UNKNOWN, Crossing, Evaluator
 from symctl.numeric.waves import BITS, Undecided, Waves
-from symctl.symbols import entrywise, nodes, replace, size, statement, symbols_in, z
+from symctl.symbols import entrywise, holders, nodes, replace, size, statement, symbols_in, z
 
 _MAX_SOLVED = 80  # nodes in a function whose zero is worth a formula
 _MAX_END = 25  # nodes in an end that needs no name
@@ -26,19 +26,22 @@ Span = tuple[Expr, Expr]
 
 def real_roots(polynomial: Expr, x: Symbol) -> list[Expr]:
     """Return the distinct real roots of a polynomial whose coefficients are numbers."""
-    if x not in polynomial.free_symbols:
+    if not (moving := holders(polynomial, x)):
         return []
-    function = Rational.of(Scope.of([z]), 1 / replace(polynomial, {x: z}))
+    scope = Scope.of([z])
+    long = (part for node in moving for part in node.args if part not in moving and size(part) > _MAX_SOLVED)
+    names = {part: scope.names.define(LONG, part) for part in long}  # or they would be multiplied out
+    function = Rational.of(scope, 1 / replace(polynomial, {**names, x: z}))
     real = (e for mode in function.poles for e in mode.eigenvalues if e.frequency is None or e.hyperbolic)
     return [function.work.names.resolve(value) for e in real for value in polar.values(function.work, e)]
 
 
 def crossing(f: Expr, x: Symbol, waves: Waves, bracket: tuple[Any, Any]) -> Expr:
     """Return the zero of f in a bracket of its waves: by a formula if f is a quadratic in x or in e^(c x)."""
-    growths = [node for node in nodes([f]) if node.func is exp and node.has(x)]
+    growths = [node for node in holders(f, x) if node.func is exp]
     rates = [node.exp / x for node in growths]
     candidates = []
-    if size(f) <= _MAX_SOLVED and len(waves.terms) <= 3 and not growths and f.is_polynomial(x):
+    if size(f) <= _MAX_SOLVED and len(waves.terms) <= 3 and _is_polynomial(f, x):
         candidates = real_roots(f, x) if all(j < 3 for _, j, _ in waves.terms) else []
     elif size(f) <= _MAX_SOLVED and rates and all((rate / rates[0]).is_Rational for rate in rates):
         unit = rates[0] * reduce(gcd, (rate / rates[0] for rate in rates))
@@ -60,7 +63,7 @@ def solution_set(logic: Logic, claim: Statement, x: Symbol) -> tuple[Any, list[A
     if claim is False:
         return S.EmptySet, []
     resolved = {part: entrywise(work.names.resolve, logic.write(part)) for part in conjuncts(claim)}
-    varying = [part for part, written in resolved.items() if x in written.free_symbols]
+    varying = [part for part, written in resolved.items() if holders(written, x)]
     others = logic.relations(all_of(part for part in resolved if part not in varying))
     low, high = work.assumptions.bounds(x)
     whole = (S.NegativeInfinity if low is None else low, S.Infinity if high is None else high)
@@ -75,7 +78,7 @@ def solution_set(logic: Logic, claim: Statement, x: Symbol) -> tuple[Any, list[A
 
     def is_open(end: Expr) -> Any:
         is_bound = end in (low, high) and not work.assumptions.excludes(x, end)
-        return S(not (is_bound and is_numeric and all(holds(relation(a.value, a.signs), {x: end}) for a in atoms)))
+        return S(not (is_bound and is_numeric and all(_holds_at(a, x, end) for a in atoms)))
 
     def named(end: Expr) -> Expr:
         is_plain = size(end) <= _MAX_END and not any(_is_implicit(node) for node in nodes([end]))
@@ -87,13 +90,22 @@ def solution_set(logic: Logic, claim: Statement, x: Symbol) -> tuple[Any, list[A
     return statement(Union, *intervals) if len(intervals) > 1 else intervals[0] if intervals else S.EmptySet, others
 
 
+def _is_polynomial(f: Expr, x: Symbol) -> bool:
+    return all(y == x or y.is_Add or y.is_Mul or (y.is_Pow and y.exp.is_Integer and y.exp > 0) for y in holders(f, x))
+
+
 def _is_implicit(node: Expr) -> bool:
     return isinstance(node, Crossing) or "Root" in type(node).__name__
 
 
+def _holds_at(atom: Atom, x: Symbol, value: Expr) -> bool:
+    (number,) = Evaluator({x: value}).values([atom.value], 3)
+    return not number.imag and (number > 0) - (number < 0) in atom.signs
+
+
 def _spans(atoms: Sequence[Atom], x: Symbol, whole: Span) -> list[Span]:
     """Narrow the range by each inequality in turn. One that oscillates for ever waits for the others to bound it."""
-    spans, pending = [whole], sorted(atoms, key=lambda atom: not atom.value.is_polynomial(x))
+    spans, pending = [whole], sorted(atoms, key=lambda atom: not _is_polynomial(atom.value, x))
     while pending and spans:
         waiting = []
         for atom in pending:
@@ -115,7 +127,7 @@ def _pieces(atom: Atom, x: Symbol, span: Span) -> list[Span]:
 
     low, high = map(number, span)
     factors = {factor.as_base_exp()[0] if factor.is_Pow else factor for factor in Mul.make_args(atom.value)}
-    found = [zero for f in factors if x in f.free_symbols for zero in _zeros(f, x, low, high)]
+    found = [zero for f in factors for zero in _zeros(f, x, low, high)]
     ends = [(low, span[0])]
     for value, zero in sorted(((number(zero), zero) for zero in found), key=lambda pair: pair[0]):
         slack = calculator.context.ldexp(abs(value), -BITS // 2)
@@ -123,7 +135,7 @@ def _pieces(atom: Atom, x: Symbol, span: Span) -> list[Span]:
     kept = []
     for (a, start), (b, end) in pairwise([*ends, (high, span[1])]):
         inside = min(b - 1, 1) if start in _INFINITIES else a + 1 if end in _INFINITIES else (a + b) / 2
-        kept += [(start, end)] * holds(relation(atom.value, atom.signs), {x: exact(calculator.context.mpf(inside))})
+        kept += [(start, end)] * _holds_at(atom, x, exact(calculator.context.mpf(inside)))
     return kept
 
 
@@ -131,7 +143,7 @@ _INFINITIES = (S.Infinity, S.NegativeInfinity)
 
 
 def _zeros(f: Expr, x: Symbol, low: Any, high: Any) -> list[Expr]:
-    if f.is_polynomial(x):
+    if _is_polynomial(f, x):
         return real_roots(f, x)
     waves = Waves.of(f, x)
     found = [] if waves(waves.context.zero) else [S.Zero]

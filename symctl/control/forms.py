@@ -1,8 +1,11 @@
-"""A system in other coordinates, x = P x': the controllable, observable, modal and Kalman forms."""
+"""A system in other coordinates, x = P x': the controllable, observable, modal and Kalman forms.
 
-from collections.abc import Callable, Sequence
+A form has P, its inverse, and the new F, G and H. Each is worked out when asked for, as the inverse may be costly.
+"""
+
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from sympy import Expr, I, ImmutableMatrix
 
@@ -13,7 +16,7 @@ from symctl.algebra.matrices import Rows, transpose
 from symctl.algebra.modes import Spectrum
 from symctl.control import conditions
 from symctl.control.discrete import Discrete
-from symctl.control.gains import modal_blocks
+from symctl.control.gains import modal_blocks, modal_provisos
 from symctl.control.residue_gain import ResidueGain
 from symctl.control.sampling import Sampled
 from symctl.control.steering import Steering
@@ -25,60 +28,104 @@ from symctl.symbols import multiply
 _TRANSFORMATION = ("P", "p")
 
 
-class Form(NamedTuple):
-    """The inverse may be costly, so each matrix is worked out when it is called for."""
+class CompanionForm:
+    """The controllable form, whose last row holds the coefficients; or its transpose, the observable form."""
 
-    P: Callable[[], ImmutableMatrix]
-    inverse: Callable[[], ImmutableMatrix]
-    F: Callable[[], ImmutableMatrix]
-    G: Callable[[], ImmutableMatrix]
-    H: Callable[[], ImmutableMatrix]
-    provisos: Callable[[], list[Any]]
-
-
-def companion_form(plant: Sampled | None, model: Discrete, polynomial: Expr, side: Side) -> Form:
-    """Return the controllable form, whose last row holds the coefficients; or its transpose, the observable form."""
-    work, n, is_dual = model.work, model.n, side is not INPUTS
-    F, G, H = (transpose(x) for x in (model.F, model.H, model.G)) if is_dual else (model.F, model.G, model.H)
-    wanted = WantedPoles(None, n, side)
-    wanted.purpose = f"{'observable' if is_dual else 'controllable'} form"
-    if plant and (blocks := modal_blocks(plant, wanted)):
-        ((modes, factors, inverse),) = blocks
-        powers = [(modes, factors[:i], inverse) for i in range(n)]
-        rows = lambda: ResidueGain(plant, powers, -1, is_held=not is_dual).matrix  # noqa: E731
-        minor = plant.work.form.product((plant.dual_chains if is_dual else plant.chains).determinant)
-        provisos = lambda: [minor, *conditions.for_gain(plant, [modes], is_held=not is_dual)]  # noqa: E731
-    else:
-        steering = Steering(work, F, G)
-        if steering.basis.rank < n:
+    def __init__(self, plant: Sampled | None, model: Discrete, polynomial: Expr, side: Side) -> None:
+        self._plant, self._model, self._is_dual = plant, model, side is not INPUTS
+        given = (model.F, model.H, model.G) if self._is_dual else (model.F, model.G, model.H)
+        self._F, self._G, self._H = map(transpose, given) if self._is_dual else given
+        wanted = WantedPoles(None, model.n, side)
+        wanted.purpose = f"{'observable' if self._is_dual else 'controllable'} form"
+        self._blocks = modal_blocks(plant, wanted)
+        if not self._blocks and self._steering.basis.rank < model.n:
             raise DoesNotExistError(f"No {wanted.purpose} exists: the system is not {side.quality}.")
-        rows = lambda: model.write(steering.delays(0)[:-1])  # noqa: E731
-        provisos = lambda: [work.form.product(steering.basis.minor)]  # noqa: E731
-    chi, unit = model.coefficients(polynomial), matrices.identity(work, n)
-    P = matrices.beside(*matrices.adjugate_times(work, F, chi, G))
-    parts = [P, [*unit[1:], [-c for c in chi[:-1]]], transpose(unit[-1:]), model.product(H, P)]
-    P_, F_, G_, H_ = (lambda x=x: model.write(x, n) for x in parts)  # type: ignore[misc]
-    if is_dual:
-        return Form(lambda: rows().T, lambda: P_().T, lambda: F_().T, lambda: H_().T, lambda: G_().T, provisos)
-    return Form(P_, rows, F_, G_, H_, provisos)
+        self._chi, self._unit = model.coefficients(polynomial), matrices.identity(model.work, model.n)
+
+    @cached_property
+    def _steering(self) -> Steering:
+        return Steering(self._model.work, self._F, self._G)
+
+    @cached_property
+    def _columns(self) -> Rows:
+        return matrices.beside(*matrices.adjugate_times(self._model.work, self._F, self._chi, self._G))
+
+    def _written(self, rows: Rows) -> ImmutableMatrix:
+        matrix = self._model.write(rows, self._model.n)
+        return matrix.T if self._is_dual else matrix
+
+    def _rows(self) -> ImmutableMatrix:
+        """Return q, q F, q F^2, ..., which is the inverse of the columns."""
+        if not (self._plant and self._blocks):
+            return self._written(self._steering.delays(0)[:-1])
+        ((modes, factors, inverse),) = self._blocks
+        powers = [(modes, factors[:i], inverse) for i in range(self._model.n)]
+        matrix = ResidueGain(self._plant, powers, -1, is_held=not self._is_dual).matrix
+        return matrix.T if self._is_dual else matrix
+
+    def _side(self, *, is_unit: bool) -> ImmutableMatrix:
+        return self._written(transpose(self._unit[-1:]) if is_unit else self._model.product(self._H, self._columns))
+
+    @property
+    def P(self) -> ImmutableMatrix:
+        return self._rows() if self._is_dual else self._written(self._columns)
+
+    @property
+    def inverse(self) -> ImmutableMatrix:
+        return self._written(self._columns) if self._is_dual else self._rows()
+
+    @property
+    def F(self) -> ImmutableMatrix:
+        return self._written([*self._unit[1:], [-c for c in self._chi[:-1]]])
+
+    @property
+    def G(self) -> ImmutableMatrix:
+        return self._side(is_unit=not self._is_dual)
+
+    @property
+    def H(self) -> ImmutableMatrix:
+        return self._side(is_unit=self._is_dual)
+
+    def provisos(self) -> list[Any]:
+        if self._plant and self._blocks:
+            return modal_provisos(self._plant, self._blocks, is_held=not self._is_dual)
+        return [self._model.work.form.product(self._steering.basis.minor)]
 
 
-def _from_columns(model: Discrete, P: ImmutableMatrix, F: ImmutableMatrix | None, provisos: list[Any]) -> Form:
-    columns = model.read(P, _TRANSFORMATION)
-    basis = Basis(model.work, model.n, transpose(columns))
-    return Form(
-        lambda: P,
-        lambda: model.write(basis.inverse),
-        lambda: model.write(model.product(basis.inverse, model.F, columns)) if F is None else F,
-        lambda: model.write(model.product(basis.inverse, model.G)),
-        lambda: model.write(model.product(model.H, columns), model.n),
-        lambda: [*provisos, model.work.form.product(basis.minor)],
-    )
+class BasisForm:
+    """The system in the basis of the columns of P. The new F may be known already."""
+
+    def __init__(self, model: Discrete, P: ImmutableMatrix, F: ImmutableMatrix | None, provisos: list[Any]) -> None:
+        self.P, self._model, self._F, self._provisos = P, model, F, provisos
+        self._columns = model.read(P, _TRANSFORMATION)
+        self._basis = Basis(model.work, model.n, transpose(self._columns))
+
+    def _product(self, *factors: Rows) -> ImmutableMatrix:
+        return self._model.write(self._model.product(*factors), self._model.n)
+
+    @property
+    def inverse(self) -> ImmutableMatrix:
+        return self._product(self._basis.inverse)
+
+    @property
+    def F(self) -> ImmutableMatrix:
+        return self._product(self._basis.inverse, self._model.F, self._columns) if self._F is None else self._F
+
+    @property
+    def G(self) -> ImmutableMatrix:
+        return self._product(self._basis.inverse, self._model.G)
+
+    @property
+    def H(self) -> ImmutableMatrix:
+        return self._product(self._model.H, self._columns)
+
+    def provisos(self) -> list[Any]:
+        return [*self._provisos, self._model.work.form.product(self._basis.minor)]
 
 
-def kalman_form(structure: Structure, model: Discrete, provisos: list[Any]) -> Form:
+def kalman_form(structure: Structure, model: Discrete, provisos: list[Any]) -> BasisForm:
     vectors = [vector for part in structure.kalman_parts for vector in part]
-    return _from_columns(model, matrices.write(structure.work, transpose(vectors), (model.n,) * 2), None, provisos)
+    return BasisForm(model, matrices.write(structure.work, transpose(vectors), (model.n,) * 2), None, provisos)
 
 
 class Eigenvectors:
@@ -121,11 +168,11 @@ class Eigenvectors:
         found = self._modes.items()
         return [x for mode, order in found for e in mode.eigenvalues for x in polar.values(self.work, e) * order]
 
-    def modal_form(self, model: Discrete) -> Form:
+    def modal_form(self, model: Discrete) -> BasisForm:
         """Return the real Jordan form. A complex pair has a 2 x 2 block; for a plant it is that of A, sampled."""
         work, plant, shape = self.work, self._plant, (model.n, model.n)
         columns = [column for chain in self._chains for column in jordan.real_columns(chain)]
         series = ((e, plant.clock.series(e, len(v)) if plant else e.series(len(v))) for e, v in self._chains)
         F = jordan.diagonal([jordan.real_block(e, x.terms) for e, x in series])
         P = matrices.write(work, transpose(columns), shape)
-        return _from_columns(model, P, matrices.write(work, F, shape), self.provisos())
+        return BasisForm(model, P, matrices.write(work, F, shape), self.provisos())

@@ -26,6 +26,7 @@ from symctl.symbols import spell
 Block = tuple[Poles, Sequence[Polynomial], Rows]
 
 _GAIN = ("K", "kappa")
+_COEFFICIENT = ("c", "e")
 _NO_REFERENCE = "No reference gain exists: there is a zero at z = 1, so a constant input leaves no constant output."
 
 
@@ -73,13 +74,14 @@ def _is_decoupled(A: Rows, chains: Chains) -> bool:
     return all(chains.lengths) and not any(crossing)
 
 
-def modal_gain(plant: Sampled, blocks: Sequence[Block], matrix: ImmutableMatrix, *, is_held: bool) -> Gain:
-    def provisos() -> list[Expr]:
-        determinant = (plant.chains if is_held else plant.dual_chains).determinant
-        modes = [block for block, _, _ in blocks]
-        return [plant.work.form.product(determinant), *conditions.for_gain(plant, modes, is_held=is_held)]
+def modal_provisos(plant: Sampled, blocks: Sequence[Block], *, is_held: bool) -> list[Expr]:
+    determinant = (plant.chains if is_held else plant.dual_chains).determinant
+    modes = [block for block, _, _ in blocks]
+    return [plant.work.form.product(determinant), *conditions.for_gain(plant, modes, is_held=is_held)]
 
-    return Gain(matrix, provisos, True)
+
+def modal_gain(plant: Sampled, blocks: Sequence[Block], matrix: ImmutableMatrix, *, is_held: bool) -> Gain:
+    return Gain(matrix, lambda: modal_provisos(plant, blocks, is_held=is_held), True)
 
 
 def steered_gain(model: Discrete, steering: Steering, rows: Rows) -> Gain:
@@ -165,13 +167,8 @@ class Feedback:
         blocks = [(modes, factors, inverse)]
         while len(blocks) < plant.n:
             rest = polynomials.divide(work, [work.field.zero, *rest], wanted)[1]
-            blocks.append(
-                (
-                    modes,
-                    [[work.abbreviate(c, ("c", "e")) if _is_long(c) else c for c in rest or [work.field.zero]]],
-                    inverse,
-                )
-            )
+            short = [work.abbreviate(c, _COEFFICIENT) if _is_long(c) else c for c in rest]
+            blocks.append((modes, [short or [work.field.zero]], inverse))
         return ResidueGain(plant, blocks, 1).matrix
 
     def reference_gain(self) -> ImmutableMatrix:

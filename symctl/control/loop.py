@@ -135,17 +135,11 @@ class Loop:
         if not self.is_numeric:
             return self._only_mode()
         work, zeros = self.work, self.transfer.zero_values()
-        poles = [(x, e) for mode in self.transfer.poles for e in mode.eigenvalues for x in polar.values(work, e)]
-        poles += [
-            pole
-            for mode, n in self.transfer.poles.items()
-            for pole in poles
-            if pole[1] in mode.eigenvalues
-            for _ in range(n - 1)
-        ]
+        orders = self.transfer.poles.items()
+        poles = [(x, e) for mode, order in orders for e in mode.eigenvalues for x in polar.values(work, e) * order]
         values = [*zeros, *(x for x, _ in poles)]
         number = dict(zip(values, Evaluator().values(list(map(work.names.resolve, values)), 30), strict=True))
-        neglected = []
+        neglected: list[tuple[Expr, Expr]] = []
         for pole, e in sorted(poles, key=lambda pair: (-round(abs(number[pair[0]]), 14), -number[pair[0]].real)):
             near = [x for x in zeros if abs(number[x] - number[pole]) < _DIPOLE * abs(1 - number[pole])]
             if not near or abs(number[pole]) >= 1 or len(neglected) == len(poles) - 1:

@@ -157,10 +157,13 @@ class Observer:
             raise DoesNotExistError("The loop is not well posed: through the direct term, u would depend on itself.")
         C, D = times(solved, K, found.from_v), times(solved, K, found.from_y)
         if len(K) == 1:  # V has the wanted polynomial, so only rows need be multiplied
-            factors = ([work.read(c) for c in factor] for factor in self._wanted.factors)
+            factors: list[Polynomial] = [list(map(work.read, factor)) for factor in self._wanted.factors]
             wanted = list(map(work.tamed, reduce(polynomials.multiply, factors)))
             rows = list(map(transpose, matrices.adjugate_times(work, transpose(found.V), wanted, transpose(C))))
-            below = [*(c - times(row, found.U)[0][0] for c, row in zip(wanted, rows, strict=False)), wanted[-1]]
+            below: Polynomial = [
+                *(c - times(row, found.U)[0][0] for c, row in zip(wanted, rows, strict=False)),
+                wanted[-1],
+            ]
             above = [add(times(row, found.Y), scaled(D, c)) for c, row in zip(wanted, rows, strict=False)] + [D]
         else:
             A, B = (matrices.short(work, add(x, times(found.U, y))) for x, y in ((found.V, C), (found.Y, D)))

@@ -13,7 +13,7 @@ from functools import cached_property, reduce
 from itertools import combinations, islice
 from typing import Any, NamedTuple
 
-from sympy import Expr, I, Rational, S, gcd, pi
+from sympy import Expr, I, Matrix, Rational, S, gcd, pi
 
 from symctl.algebra import matrices
 from symctl.algebra.basis import Basis
@@ -117,7 +117,7 @@ class Pathology:
                 raise CannotDeriveError(
                     "The periods depend on whether some frequencies have a rational ratio. Give values."
                 )
-            common = reduce(gcd, ratios)
+            common: Rational = reduce(gcd, ratios)
             self.losses.append(Loss(gaps[0] * Fraction(int(common.p), int(common.q)), subset, sides))
 
     def _subsets(self, line: list[Point]) -> Iterator[tuple[Point, ...]]:
@@ -135,14 +135,14 @@ class Pathology:
         pair = (matrices.product(work, left, steering.F, right), matrices.product(work, left, steering.G))
         A, B = ([list(map(work.write, row)) for row in rows] for rows in pair)
         complex_work = workspace(Scope(work.assumptions, work.names), [x for row in (*A, *B) for x in row])
-        return complex_work, *([list(map(complex_work.read, row)) for row in rows] for rows in (A, B))
+        return complex_work, matrices.read(complex_work, Matrix(A)), matrices.read(complex_work, Matrix(B))
 
     def _are_dependent(self, subset: Sequence[Point]) -> bool:
         """Tell whether some left eigenvectors of these eigenvalues add up to one that no input moves."""
         if len(subset) > self._width:
             return True
         work, A, B = self._reached
-        images = []
+        images: list[Sequence[Ratio]] = []
         for point in subset:
             value = work.read(self._work.write(point.centre) + I * self._work.write(point.height))
             shifted = matrices.add(A, matrices.scaled(matrices.identity(work, len(A)), -value))

@@ -1,6 +1,6 @@
 """Whether a state decays or stays bounded, and whether a signal does. In z the boundary is the unit circle.
 
-Sampling takes the left half-plane into the circle and keeps every Jordan block, so a plant behind a hold is judged in s.
+Sampling takes the left half-plane into the circle and keeps each Jordan block, so a plant behind a hold is judged in s.
 """
 
 from collections.abc import Callable, Iterable
@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-from sympy import Piecewise
+from sympy import Piecewise, Symbol
 from sympy.core.symbol import Str
 from sympy.functions.elementary.piecewise import ExprCondPair
 
@@ -21,6 +21,7 @@ from symctl.algebra.matrices import Rows
 from symctl.algebra.modes import Mode, Poles
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.workspace import Workspace
+from symctl.algebra.zeros import solution_set
 from symctl.control.steering import Steering
 from symctl.symbols import statement
 
@@ -34,6 +35,7 @@ class Stability:
         self.logic, self.modes = Logic(work), modes
         self._work, self._matrix = work, matrix
         self._inside: dict[Mode, Statement] = {}
+        self._ranges: dict[Symbol, tuple[Any, list[Any]]] = {}
 
     def inside(self, mode: Mode) -> Statement:
         if mode not in self._inside:
@@ -44,6 +46,12 @@ class Stability:
     def stable(self) -> Statement:
         """When the state decays from every start."""
         return self.logic.simplified(all_of(map(self.inside, self.modes)))
+
+    def range_of(self, x: Symbol) -> tuple[Any, list[Any]]:
+        """Return the set of x for which the state decays, and what else must hold for that."""
+        if x not in self._ranges:
+            self._ranges[x] = solution_set(self.logic, self.stable, x)
+        return self._ranges[x]
 
     def doubtful(self, modes: Iterable[Mode]) -> list[Mode]:
         """Return the modes that are not surely inside."""
@@ -56,7 +64,7 @@ class Stability:
         provisos = logic.relations(validity)
         if not isinstance(bounded, bool) and logic.simplified(self.stable, [bounded]) is True:
             bounded = False
-        cases = [(word, claim) for word, claim in zip(WORDS, (self.stable, bounded, True), strict=True) if claim]
+        cases: list[tuple[str, Statement]] = [x for x in zip(WORDS, (self.stable, bounded, True), strict=True) if x[1]]
         cases = cases[: 1 + next(i for i, (_, claim) in enumerate(cases) if claim is True)]
         if len(cases) == 1 and not provisos:
             return Str(cases[0][0]), []
@@ -65,7 +73,7 @@ class Stability:
         return statement(Piecewise, *pairs), provisos
 
     def _bounded(self) -> tuple[Statement, Statement]:
-        logic, work, modes = self.logic, self._work, self.doubtful(self.modes)
+        logic, modes = self.logic, self.doubtful(self.modes)
         closed = {mode: location.closed(logic, mode.polynomial) for mode in modes}
         validity = [x.validity for x in closed.values()]
         claim = logic.simplified(all_of(x.within for x in closed.values()))

@@ -9,7 +9,7 @@ With F and H transposed, the same serves the outputs and the observers.
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from itertools import combinations_with_replacement, islice
+from itertools import combinations_with_replacement, islice, pairwise
 
 from symctl.algebra import matrices, polynomials
 from symctl.algebra.basis import Basis
@@ -96,16 +96,11 @@ class Steering:
         if dealt := shares(factors, [len(rows) - 1 for rows in delays]):
             errors = [self._combined(share, rows) for share, rows in zip(dealt, delays, strict=True)]
         else:  # a complex pair would fall between two inputs, so each hands on to the next, as one long chain
-            errors = [
-                matrices.add(a[-1:], matrices.scaled(b[:1], -1))[0] for a, b in zip(delays, delays[1:], strict=False)
-            ]
+            errors = [matrices.add(a[-1:], matrices.scaled(b[:1], -1))[0] for a, b in pairwise(delays)]
             errors.append(self._combined(factors, [*(row for rows in delays for row in rows[:-1]), delays[-1][-1]]))
+        columns = [matrices.transpose(self.G)[source] for source in used]
         coupling = [
-            [
-                work.tamed(matrices.dot(rows[-2], column)) if j > i else work.field.number(i == j)
-                for j, column in columns
-            ]
-            for columns in [[(j, matrices.transpose(self.G)[source]) for j, source in enumerate(used)]]
+            [matrices.dot(rows[-2], column) if j > i else work.field.number(i == j) for j, column in enumerate(columns)]
             for i, rows in enumerate(delays)
         ]
         rows = iter(matrices.product(work, matrices.inverse(work, coupling) or [], matrices.scaled(errors, -1)))

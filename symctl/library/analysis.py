@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Matrix
 
-from symctl.control.systems import StateSpace
+from symctl.control.systems import StateSpace, size
 from symctl.errors import CannotDeriveError, unknown_name
 from symctl.library.systems import as_system, ss
 from symctl.problems.report import Report, derive
@@ -58,12 +58,17 @@ def standard_form(system: Any, form: str, *, period: Any = None, assume: Any = N
     """
     if form not in _FORMS:
         raise unknown_name("form", str(form), _FORMS)
-    report, name = derive(as_system(system), period=period, assume=assume), _FORMS[form]
-    P, D = report[f"to_{name}"], report._problem.discrete_system.D
-    shapes = {"F": P.shape, "G": (P.rows, D.cols), "H": (D.rows, P.rows)}
-    F, G, H = (report[f"{x}_{name}"] if min(shape) else Matrix.zeros(*shape) for x, shape in shapes.items())
-    D = report["D"] if min(D.shape) else D
-    return StateSpace(*map(ImmutableMatrix, (F, G, H, D)), report._problem.period), P  # type: ignore[call-arg,arg-type]
+    system, name = as_system(system), _FORMS[form]
+    report, (outputs, inputs) = derive(system, period=period, assume=assume), size(system)
+    P = report[f"to_{name}"]
+    shapes = {
+        f"F_{name}": P.shape,
+        f"G_{name}": (P.rows, inputs),
+        f"H_{name}": (outputs, P.rows),
+        "D": (outputs, inputs),
+    }
+    F, G, H, D = (ImmutableMatrix(report[x] if min(shape) else Matrix.zeros(*shape)) for x, shape in shapes.items())
+    return StateSpace(F, G, H, D, report._problem.period), P
 
 
 def stability(system: Any, *, assume: Any = None) -> Any:
@@ -100,7 +105,7 @@ def gain_range(plant: Any, controller: Any = "K", gain: Any = None, *, period: A
 
 
 def period_range(plant: Any, controller: Any = None, *, method: str | None = None, assume: Any = None) -> Any:
-    """Return the set of periods for which a loop is asymptotically stable; or, with no controller, the discretised plant.
+    """Return the periods for which a loop is asymptotically stable; or, with no controller, the discretised plant.
 
     >>> period_range("1/(s + 1)", 2)
     Interval.open(0, log(3))

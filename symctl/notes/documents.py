@@ -146,8 +146,8 @@ class _Document(ABC):
                 values = (rf"{spell(x.label)} \approx {spell(x.value)}" for x in item.decimals)
                 parts.append(f"with {_listed(values)}.")
         for zero in (item for item in definitions if isinstance(item, Zero)):
-            parts.append(rf"{'and' if parts else 'where'} ${spell(zero.name)} \approx {spell(zero.decimal)}$ solves")
-            parts.append(self.display(self._broken("", zero.function, "", " = 0")))
+            parts.append(rf"{'and' if parts else 'where'} ${spell(zero.name)} \approx {spell(zero.decimal)}$")
+            parts += ["solves", self.display(self._broken("", zero.function, "", " = 0"))] if zero.function else []
         return parts
 
     def _formulas(self, items: Sequence[Formula | Equation]) -> str:

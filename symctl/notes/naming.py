@@ -16,6 +16,7 @@ from symctl.symbols import entries, entrywise, multiply, nodes, parts, replace, 
 _LONG_NUMERATOR = 45  # nodes, as are the next two
 _LONG_COEFFICIENT = 8
 _LONG_SUM = 18
+_LONG_EQUATION = 120
 _WORTH_A_LINE = 45  # the nodes that a name must save
 _REPEATED = ("Delta", "Q", "W")
 
@@ -35,10 +36,14 @@ class Glossary:
         """Return a result as it is best shown, and its where-lines."""
         value = entrywise(self._with_named_coefficients, self._with_references(value))
         fresh = [name for name in self._names.used_by(entries(value)) if name not in self._shown]
-        bodies = [self._names.definitions[name] for name in fresh if name not in self._names.functions]
+        bodies = [
+            self._names.definitions[name]
+            for name in fresh
+            if name not in self._names.functions and not self._is_found(name)
+        ]
         if self._name_repeats([*entries(value), *bodies]):
             value = entrywise(lambda entry: replace(entry, self._repeats), value)
-            for name in fresh:
+            for name in (name for name in fresh if not self._is_found(name)):
                 self._names.definitions[name] = replace(self._names.definitions[name], self._repeats)
         return value, self.definitions(entries(value))
 
@@ -123,10 +128,19 @@ class Glossary:
             return Roots(roots, [Formula(x, value) for x in roots.names if (value := self._decimal(x)) is not None])
         if name in names.functions:
             return Formula(Call(name, t), names.definitions[name])
-        if (function := _solved_by(name, names.definitions[name])) is not None:
-            return Zero(name, function, self._decimal(name))
+        if self._is_found(name):
+            function = _solved_by(name, names.definitions[name])
+            is_short = function is not None and size(function, self._sizes) <= _LONG_EQUATION
+            return Zero(name, function if is_short else None, self._decimal(name))
         is_radical = not symbols_in([names.definitions[name]]) and size(names.definitions[name]) < _LONG_SUM
         return Formula(name, names.definitions[name], self._decimal(name) if is_radical else None)
+
+    def _is_found(self, name: Symbol) -> bool:
+        """Tell whether a name is for a number that was found as a zero, and has no formula worth reading."""
+        value = self._names.definitions[name]
+        if symbols_in([value]) or any(name in roots.names for roots in self._names.roots):
+            return False
+        return any(isinstance(x, Crossing | CRootOf | Root) for x in nodes([value])) or size(value) > _LONG_EQUATION
 
     def _decimal(self, name: Symbol) -> Expr | None:
         value = self._names.resolve(name)

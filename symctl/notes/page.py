@@ -48,7 +48,7 @@ class Zero(NamedTuple):
     """A name for the zero of a function that has no formula. The name stands in the function too."""
 
     name: Symbol
-    function: Expr
+    function: Expr | None  # None if it is too long to show
     decimal: Expr
 
 

@@ -147,8 +147,10 @@ class _Terminal:
                     lines += self._listing("", (f"{spell(x.label)} ~ {spell(x.value)}" for x in item.decimals), indent)
                 continue
             if isinstance(item, Zero):
-                lines.append(f"{indent}{spell(item.name)} ~ {spell(item.decimal)} is a zero of")
-                lines += self._scalar(indent + _INDENT, item.function)
+                lines.append(
+                    f"{indent}{spell(item.name)} ~ {spell(item.decimal)}" + " is a zero of" * bool(item.function)
+                )
+                lines += self._scalar(indent + _INDENT, item.function) if item.function else []
                 continue
             lines += self._formula(item, indent)
             if item.decimal is not None:

@@ -13,7 +13,7 @@ from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.balls import Arithmetic, Ball, TooCoarse, bits_for
 from symctl.numeric.recurrences import Powers
 from symctl.numeric.roots import bracketed_zero, polynomial_roots
-from symctl.symbols import Constant, nodes, replace, spell
+from symctl.symbols import Constant, holders, nodes, replace, spell, symbols_in
 
 Point = Mapping[Symbol, Expr]
 
@@ -28,7 +28,7 @@ UNKNOWN = Dummy("x", dummy_index=-1)  # the variable of every Crossing
 
 
 def _evalf(node: Expr, prec: int) -> Expr | None:
-    return None if node.free_symbols else _as_float(node, max(prec_to_dps(prec) + 5, 30))
+    return None if symbols_in([node]) else _as_float(node, max(prec_to_dps(prec) + 5, 30))
 
 
 @lru_cache(maxsize=256)  # SymPy's evalf asks again for every occurrence of a root
@@ -151,7 +151,7 @@ class _Pass:
         raise CannotDeriveError(f"symctl cannot evaluate {spell(node)}.")
 
     def _crossing(self, f: Expr, low: Expr, high: Expr) -> Ball:
-        moving = [node for node in nodes([f]) if UNKNOWN in node.free_symbols]
+        moving = holders(f, UNKNOWN)
 
         def at(x: Any) -> Ball:
             self._balls[UNKNOWN] = Ball(x, -inf)

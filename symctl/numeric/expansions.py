@@ -50,11 +50,11 @@ def fraction(calculator: Calculator, value: Expr, x: Symbol) -> tuple[Sparse, Sp
     return top, bottom
 
 
-def polynomial(calculator: Calculator, value: Expr, x: Symbol) -> Sparse:
-    """Return a polynomial in x or in 1/x, multiplied up until it has no negative power."""
+def polynomials(calculator: Calculator, value: Expr, x: Symbol) -> tuple[Sparse, Sparse]:
+    """Return the `fraction` with no negative power, and no power of x on both sides."""
     top, bottom = fraction(calculator, value, x)
-    lowest = min(min(top), max(bottom))
-    return {power - lowest: c / bottom[max(bottom)] for power, c in top.items()}
+    lowest = min([*top, *bottom])
+    return {n - lowest: c for n, c in top.items()}, {n - lowest: c for n, c in bottom.items()}
 
 
 def _without_zeros(p: Sparse) -> Sparse:

@@ -29,6 +29,8 @@ def possible_signs(assumptions: Assumptions, expression: Expr) -> Signs:
     if not symbols_in([expression]):
         (value,) = Evaluator().values([expression], 3)
         return ANY if value.imag else frozenset([(value > 0) - (value < 0)])
+    if size(expression) > 10 * _MAX_SIZE:
+        return ANY
     return frozenset().union(*(_signs(case, expression) for case in _cases(assumptions, expression)))
 
 
@@ -69,7 +71,7 @@ def _signs(assumptions: Assumptions, x: Expr) -> Signs:
         if len(found) == 1:
             return found
     found = ANY if not x.is_Mul else found
-    for method in _METHODS if size(x) <= 10 * _MAX_SIZE else ():
+    for method in _METHODS:
         found &= method(assumptions, x)
         if len(found) <= 1:
             break

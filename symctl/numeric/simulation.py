@@ -1,6 +1,6 @@
 """A loop on numbers: its state matrix, and its step response by running it and watching a grid between the samples."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,26 @@ from symctl.numeric.roots import refined
 _GRID = 12  # points in an interval, at the least
 _MAX_GRID = 400
 _MAX_SAMPLES = 400_000
-_QUIET = 1e-5  # a deviation below this share of what is being looked for ends the run
+_QUIET = 10_000  # a deviation that stays this many times below what is being looked for ends the run
+
+
+class Fixed:
+    """Numbers as long integers, which run a recurrence a hundred times as fast."""
+
+    def __init__(self, context: Any) -> None:
+        self._context, self._places = context, context.prec + 80
+
+    def of(self, value: Any) -> int:
+        return int(self._context.ldexp(self._context.re(value), self._places))
+
+    def number(self, value: int) -> Any:
+        return self._context.ldexp(value, -self._places)
+
+    def rough(self, value: int) -> float:
+        return float(value / (1 << self._places))
+
+    def dot(self, a: Sequence[int], b: Sequence[int]) -> int:
+        return int(sum(map(int.__mul__, a, b)) >> self._places)
 
 
 class Simulation:
@@ -20,6 +39,7 @@ class Simulation:
 
     def __init__(self, calculator: Calculator, plant: Reference, top: expansions.Sparse, bottom: expansions.Sparse):
         self.calculator, self.context = calculator, calculator.context
+        self.fixed = Fixed(self.context)
         n, m, lead = plant.n, max(bottom), bottom[max(bottom)]
         direct, D = top.get(m, 0) / lead, plant.D[0]
         H = [*(plant.C[0, i] for i in range(n)), *[0] * m, 0]  # rows over the plant, the controller and the reference
@@ -44,36 +64,43 @@ class Simulation:
     def final(self) -> Any:
         return self.transfer(1)[0]
 
-    def run(self, sought: Any) -> Iterator[tuple[Any, Any]]:
-        """Yield the input and the deviation of the output, until that stays far below a size, or below its peak."""
+    def run(self, band: Any) -> tuple[list[int], list[int]]:
+        """Return the inputs and the output's deviations, until those stay far below a band and below their peak."""
         radius = max([0.5, *(abs(x) for x, _ in subspaces.clusters(self.calculator, self.matrix))])
-        patience = len(self.rows) + int(3 / (1 - radius))
-        state, quiet, peak, dot = [*[0] * len(self.rows), 1], 0, 1e-17, self.context.fdot
-        for _ in range(_MAX_SAMPLES):
-            deviation = dot(self.y, state) / self.final - 1
-            yield dot(self.u, state), deviation
+        fixed, patience = self.fixed, len(self.rows) + int(3 / (1 - radius))
+        rows, u = [list(map(fixed.of, row)) for row in self.rows], list(map(fixed.of, self.u))
+        y, one = [fixed.of(x / self.final) for x in self.y], fixed.of(1)
+        state, quiet, peak, band = [*[0] * len(rows), one], 0, fixed.of(1e-17), fixed.of(band)
+        inputs, deviations = list[int](), list[int]()
+        while quiet <= patience and len(inputs) < _MAX_SAMPLES:
+            inputs.append(fixed.dot(u, state))
+            deviations.append(deviation := fixed.dot(y, state) - one)
             peak = max(peak, deviation)
-            quiet = quiet + 1 if abs(deviation) < _QUIET * (sought or peak) else 0
-            if quiet > patience:
-                return
-            state = [*(dot(row, state) for row in self.rows), 1]
+            quiet = quiet + 1 if abs(deviation) * _QUIET < min(band, peak) else 0
+            state = [*(fixed.dot(row, state) for row in rows), one]
+        return inputs, deviations
 
 
 class Flow:
     """The deviation of a continuous plant's output under some held inputs. A time is an interval and an offset."""
 
-    def __init__(self, calculator: Calculator, plant: Reference, period: Any, inputs: list[Any], final: Any) -> None:
+    def __init__(self, calculator: Calculator, plant: Reference, period: Any, inputs: list[int], final: Any) -> None:
         self._context, self._plant, self._final, self.period = calculator.context, plant, final, period
         fastest = max((abs(x.imag) for x, _ in subspaces.clusters(calculator, plant.A)), default=0)
         count = min(_GRID + int(4 * fastest * period), _MAX_GRID)
         self._offsets = [period * i / count for i in range(count + 1)]
-        self._states, state, (F, G) = [], self._context.zeros(plant.n, 1), plant.flow(period)
+        self._fixed = fixed = Fixed(self._context)
+        F, G = plant.flow(period)
+        step = [list(map(fixed.of, [*F[i, :], G[i]])) for i in range(plant.n)]
+        self._states, state = [], [0] * plant.n
         for u in inputs:
             self._states.append([*state, u])
-            state = F * state + G * u if plant.n else state
-        rows = [list(map(float, self._row(offset))) for offset in self._offsets]
-        floats = ([float(x - y) for x, y in zip(state, self._states[-1], strict=True)] for state in self._states)
-        self.grid = [[sum(map(float.__mul__, row, x)) for row in rows] for x in floats]
+            state = [fixed.dot(row, self._states[-1]) for row in step]
+        rows = [[float(x.real) for x in self._row(offset)] for offset in self._offsets]
+        last = self._states[-1]  # floats keep their digits when they are measured from here
+        left = float(self._context.fdot(self._row(0), map(fixed.number, last)).real - 1)
+        floats = ([fixed.rough(x - y) for x, y in zip(state, last, strict=True)] for state in self._states)
+        self.grid = [[sum(map(float.__mul__, row, x)) + left for row in rows] for x in floats]
 
     def _row(self, offset: Any, *, slope: bool = False) -> list[Any]:
         plant = self._plant
@@ -89,8 +116,8 @@ class Flow:
 
     def _function(self, k: int, level: Any = None) -> Callable[[Any], Any]:
         """Return the deviation less a level, or without one its slope."""
-        shift = 0 if level is None else 1 + level
-        return lambda offset: self._context.fdot(self._row(offset, slope=level is None), self._states[k]) - shift
+        shift, state = 0 if level is None else 1 + level, list(map(self._fixed.number, self._states[k]))
+        return lambda offset: self._context.fdot(self._row(offset, slope=level is None), state) - shift
 
     def _solved(self, k: int, i: int, j: int, level: Any = None) -> Any:
         f, (a, b) = self._function(k, level), (self._offsets[max(0, min(n, len(self._offsets) - 1))] for n in (i, j))

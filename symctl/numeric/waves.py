@@ -7,7 +7,7 @@ remainder, keeps the function away from zero throughout, and the search ends whe
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from math import factorial
 from typing import Any
 
@@ -16,6 +16,7 @@ from sympy import Expr, Rational, Symbol, cos, cosh, exp, sin, sinh
 from symctl.numeric.calculator import Calculator
 from symctl.numeric.evaluation import Evaluator
 from symctl.numeric.roots import refined
+from symctl.symbols import holders
 
 BITS = 320
 _NEGLIGIBLE = 240  # bits below the terms that were added, from which their sum counts as zero
@@ -48,25 +49,30 @@ class Waves:
     @classmethod
     def of(cls, expression: Expr, x: Symbol, calculator: Calculator | None = None) -> Waves:
         """Convert an expression whose only symbol is x."""
-        calculator = calculator or Calculator(Evaluator(), BITS)
-        context = calculator.context
-        if x not in expression.free_symbols:
-            return cls(context, [(calculator.number(expression), 0, context.zero)])
-        if expression == x:
-            return cls(context, [(context.one, 1, context.zero)])
-        if expression.is_Add:
-            return cls(context, [term for part in expression.args for term in cls.of(part, x, calculator).terms])
-        if expression.is_Mul:
-            return reduce(cls.times, (cls.of(part, x, calculator) for part in expression.args))
-        if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
-            return reduce(cls.times, [cls.of(expression.base, x, calculator)] * int(expression.exp))
-        inner = cls.of(expression.args[0], x, calculator).terms if expression.func in (exp, *_HALVES) else None
-        if inner is None or any(j > 1 or rate for _, j, rate in inner):
-            raise Undecided
-        offset, slope = (context.fsum(c for c, j, _ in inner if j == power) for power in (0, 1))
-        unit, *weights = _HALVES.get(expression.func, (1, 1))
-        units = zip((unit, -unit), weights, strict=False)
-        return cls(context, [(weight * context.exp(u * offset), 0, u * slope) for u, weight in units])
+        source, moving = calculator or Calculator(Evaluator(), BITS), holders(expression, x)
+        context = source.context
+
+        @cache
+        def convert(node: Expr) -> Waves:
+            if node not in moving or node == x:
+                return cls(
+                    context, [(context.one, 1, context.zero) if node == x else (source.number(node), 0, context.zero)]
+                )
+            if node.is_Add:
+                return cls(context, [term for part in node.args for term in convert(part).terms])
+            if node.is_Mul:
+                return reduce(cls.times, map(convert, node.args))
+            if node.is_Pow and node.exp.is_Integer and node.exp > 0:
+                return reduce(cls.times, [convert(node.base)] * int(node.exp))
+            inner = convert(node.args[0]).terms if node.func in (exp, *_HALVES) else None
+            if inner is None or any(j > 1 or rate for _, j, rate in inner):
+                raise Undecided
+            offset, slope = (context.fsum(c for c, j, _ in inner if j == power) for power in (0, 1))
+            unit, *weights = _HALVES.get(node.func, (1, 1))
+            units = zip((unit, -unit), weights, strict=False)
+            return cls(context, [(weight * context.exp(u * offset), 0, u * slope) for u, weight in units])
+
+        return convert(expression)
 
     def _rounded(self, value: Any) -> int:
         return int(self.context.nint(self.context.ldexp(value, _NEGLIGIBLE // 2)))

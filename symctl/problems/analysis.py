@@ -13,7 +13,7 @@ from symctl.algebra.modes import Mode, Poles
 from symctl.algebra.rational import roots
 from symctl.control import conditions, forms
 from symctl.control.aliasing import find_alias
-from symctl.control.forms import Eigenvectors, Form
+from symctl.control.forms import Eigenvectors
 from symctl.control.gains import Feedback
 from symctl.control.observers import Observer
 from symctl.control.pathological import Pathology
@@ -115,11 +115,11 @@ class Analysis:
         _ = model.modes
         return Eigenvectors(model.spectrum, model.F)
 
-    def form(self, name: str) -> Form:
+    def form(self, name: str) -> forms.CompanionForm | forms.BasisForm:
         model = self._p.discrete
         makers = {
-            "canonical": lambda: forms.companion_form(self.plant, model, self._p.characteristic_polynomial(), INPUTS),
-            "observable": lambda: forms.companion_form(self.plant, model, self._p.characteristic_polynomial(), OUTPUTS),
+            "canonical": lambda: forms.CompanionForm(self.plant, model, self._p.characteristic_polynomial(), INPUTS),
+            "observable": lambda: forms.CompanionForm(self.plant, model, self._p.characteristic_polynomial(), OUTPUTS),
             "modal": lambda: self.eigenvectors.modal_form(model),
             "kalman": lambda: forms.kalman_form(self.structure, model, self.rank_provisos(INPUTS, OUTPUTS)),
         }

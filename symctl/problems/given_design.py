@@ -31,7 +31,8 @@ def read_options(
         keys = [key for key in (field, f"{field}_s") if key in given]
         if len(keys) > 1:
             raise InputError(f"Give {field} or {field}_s, not both.")
-        options |= {field: _placement(key, given[key], reader, names) for key in keys}
+        if keys:
+            options[field] = _placement(keys[0], given[keys[0]], reader, names)
     if "Dz" in given:
         if size(plant) != (1, 1):
             raise InputError("A loop with Dz needs a plant with one input and one output.")

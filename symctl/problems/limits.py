@@ -69,7 +69,7 @@ class SecondOrderProblem(Problem):
 
     zeta: Expr | None = None
     omega0: Expr = S.One
-    limits: Limits = Limits()  # noqa: RUF009
+    limits: Limits = Limits()
 
     def _inherent(self) -> list[Relational]:
         if self.zeta is None:

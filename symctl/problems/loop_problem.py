@@ -16,7 +16,7 @@ from symctl.control.systems import TransferFunction
 from symctl.control.transient import Between, Continuous, Samples
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import spell, t
+from symctl.symbols import spell, symbols_in, t
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +51,7 @@ class LoopProblem(SystemProblem):
     def samples(self) -> Samples:
         self.check_stable()
         self.loop.check_numeric()
-        if unknown := self.limits.band.free_symbols | (self.has_intervals and self.period.free_symbols or set()):
+        if unknown := symbols_in([self.limits.band, *[self.period] * self.has_intervals]):
             raise CannotDeriveError(f"This needs numbers. Give a value for {spell(unknown.pop())}.")
         return Samples(self.loop, self.limits.band, self._between if self.has_intervals else None)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
-from sympy import Expr, Gt, Symbol
+from sympy import Expr, Ge, Gt, Symbol, log
 from sympy.core.relational import Relational
 
 from symctl import symbols
@@ -16,9 +16,10 @@ from symctl.control.delays import Shift, settled
 from symctl.control.systems import Change, Symbolic, check_constant
 from symctl.errors import InputError, unknown_name
 from symctl.numeric.assumptions import Assumptions, holds
+from symctl.numeric.signs import possible_signs
 from symctl.reading.arithmetic import Refused, substitute
 from symctl.reading.values import Reader
-from symctl.symbols import spell, symbols_in
+from symctl.symbols import nodes, spell, symbols_in
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +65,13 @@ class Problem(Symbolic):
     def implied(self) -> list[Relational]:
         """What had to be taken for granted, such as 0 < tau <= T. It is among the conditions of every result."""
         return self._settled[1]
+
+    @cached_property
+    def realness(self) -> list[Relational]:
+        """What keeps the typed roots and logarithms real. A formula holds without it, but a verdict may not."""
+        inside = nodes(replace(self, relations=())._expressions())
+        bases = (x.args[0] for x in inside if x.func is log or (x.is_Pow and x.exp.is_Rational and x.exp.q > 1))
+        return [Ge(x, 0, evaluate=False) for x in bases if x.free_symbols and -1 in possible_signs(self.assumptions, x)]
 
     @cached_property
     def scope(self) -> Scope:

@@ -71,15 +71,17 @@ def verify(solution: Solution, values: Mapping[Result, Any], digits: int) -> Ver
     """Compare closed forms with their recomputation, at seeded points that respect the assumptions and conditions."""
     problem, asked = solution.problem, list(values)
     values = _with_supports(solution, values)
-    is_general = any(symbols_in(entries(value)) for value in values.values()) or len(problem.parameters) > 1
+    is_general = bool(set(problem.parameters) - {problem.period}) or (
+        isinstance(problem, SystemProblem) and problem.is_continuous and bool(problem.parameters)
+    )
     is_large = isinstance(problem, SystemProblem) and problem.is_held and problem.system.A.rows > _MANY_STATES
-    wanted = _POINTS if is_general and not is_large else 1
+    wanted = {x: _POINTS if (is_general or symbols_in(entries(values[x]))) and not is_large else 1 for x in values}
     failures: dict[str, str] = {}
     counts = dict.fromkeys(values, 0)
     samples = instants(problem, (value for result, value in values.items() if result.is_sequence))
     for point in islice(points(problem, entries(list(values.values()))), _MAX_ATTEMPTS):
         comparison = _Comparison(problem, values, samples, point, digits)
-        for result in [x for x in values if counts[x] < wanted and x.name not in failures]:
+        for result in [x for x in values if counts[x] < wanted[x] and x.name not in failures]:
             conditions = [solution.resolved(c) for c in solution.stated_conditions(result)]
             if not all(holds(c, point) for c in conditions):
                 continue
@@ -89,13 +91,15 @@ def verify(solution: Solution, values: Mapping[Result, Any], digits: int) -> Ver
             counts[result] += 1
             if failure:
                 symbols = [x for x in symbols_in([*problem.parameters, *entries(values[result])]) if x in point]
-                failures[result.name] = f"{failure} at {', '.join(f'{x} = {spell(point[x])}' for x in symbols)}."
-        if all(counts[x] == wanted or x.name in failures for x in values):
+                place = ", ".join(f"{x} = {spell(point[x])}" for x in symbols)
+                failures[result.name] = f"{failure} at {place}." if place else f"{failure}."
+        if all(counts[x] == wanted[x] or x.name in failures for x in values):
             break
     failures |= {x.name: "was not checked: no point was found within its conditions." for x in values if not counts[x]}
     confirmed = tuple(result.name for result in asked if result.name not in failures)
     found = digits if confirmed and not failures else 0
-    return Verification(found, min(counts.values(), default=0), confirmed, MappingProxyType(failures))
+    several = [counts[x] for x in values if wanted[x] > 1] or list(counts.values())
+    return Verification(found, min(several, default=0), confirmed, MappingProxyType(failures))
 
 
 def _with_supports(solution: Solution, values: Mapping[Result, Any]) -> dict[Result, Any]:

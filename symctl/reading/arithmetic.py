@@ -110,7 +110,7 @@ def substitute(expression: Expr, values: Mapping[Expr, Expr]) -> Expr:
     arguments = [substitute(part, values) for part in parts(expression)]
     if expression.func is factorial and arguments[0].is_number and not 0 <= arguments[0] <= MAX_EXPONENT:
         raise Refused(f"A factorial takes a whole number from 0 to {MAX_EXPONENT}.")
-    return power(*arguments) if expression.is_Pow else checked(rebuild(expression, arguments))
+    return power(*arguments) if expression.is_Pow else checked(rebuild(expression, arguments, {}))
 
 
 def stack(rows: Sequence[Sequence[Value]]) -> ImmutableMatrix:

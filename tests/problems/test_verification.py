@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 import symctl as sc
 from symctl.problems import verification
 from symctl.problems.limits import LIMITS
-from symctl.problems.results import chosen, look_up, loops
+from symctl.problems.results import chosen, limits, look_up, loops
 from symctl.problems.verification import verify
 from symctl.symbols import entrywise
 from tests.plants import PLANTS
@@ -114,7 +114,7 @@ def test_every_named_result_has_a_check_that_can_fail(given, monkeypatch):
     monkeypatch.setattr(verification, "_SURE_BITS", 256)  # these problems are well conditioned, so it saves time
     solution = sc.derive(**given)._solution
     results = chosen(solution.problem, "all")
-    for result in [x for x in results if x in loops.RESULTS] if "Dz" in given else results:
+    for result in [x for x in results if x in (*loops.RESULTS, *limits.RESULTS)] if "Dz" in given else results:
         if not solution.failure(result):
             value = solution.exact(result)
             assert verify(solution, {result: value}, 30), result.name

@@ -13,6 +13,7 @@ from symctl.problems.results import (
     continuous,
     design,
     forms,
+    limits,
     loops,
     matrices,
     polynomials,
@@ -48,6 +49,7 @@ TABLE: dict[type, list[Result]] = {
     LoopProblem: [
         *(x for x in _OF_PLANT if x.name == "Gz"),
         *loops.RESULTS,
+        *limits.RESULTS,
         *(x if x in second_order.REGION else replace(x, is_main=never) for x in _OF_PLANT if x.name != "Gz"),
     ],
     SignalProblem: signals.RESULTS,

@@ -7,7 +7,7 @@ from sympy import Add, Expr, ImmutableMatrix, S, Symbol
 from symctl.algebra import location, matrices
 from symctl.algebra.logic import Logic, all_of
 from symctl.algebra.rational import workspace
-from symctl.control.gains import Gain
+from symctl.control.residue_gain import Gain
 from symctl.control.steering import characteristic
 from symctl.control.systems import size
 from symctl.errors import DoesNotExistError, InputError

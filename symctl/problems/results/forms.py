@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, S
+from sympy import Expr, S
 
 from symctl.algebra import matrices
 from symctl.control.systems import size
@@ -113,7 +113,7 @@ def _sizes(p: SystemProblem) -> Conditional:
 
 
 def _form(name: str) -> list[Result]:
-    parts = {
+    parts: dict[str, Any] = {
         "P": (f"to_{name}", "P", "the change $x = P x'$"),
         "inverse": (f"to_{name}_inverse", "P^(-1)", "the inverse change"),
         "F": (f"F_{name}", "F'", "state matrix"),
@@ -124,8 +124,7 @@ def _form(name: str) -> list[Result]:
     def closed_form(part: str) -> Any:
         def matrix(p: SystemProblem) -> Conditional:
             form = p.analysis.form(name)
-            value: ImmutableMatrix = getattr(form, part)()
-            return Conditional(value, provisos=form.provisos)
+            return Conditional(getattr(form, part), provisos=form.provisos)
 
         return with_states(matrix)
 

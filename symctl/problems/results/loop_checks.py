@@ -25,8 +25,12 @@ def closed_loop(r: Recomputation, x: Expr) -> Any:
 
 
 def error(r: Recomputation, power: int) -> Any:
-    fine, step = r.finer(power + 8), exact(r.context.ldexp(1, -r.context.prec))
-    return +r.context.convert(fine.number((r.problem.period / step) ** power) / (1 + open_loop(fine, 1 + step)))
+    """Return the limit of (z - 1) E(z), as near to z = 1 as the precision goes."""
+    step = exact(r.context.ldexp(1, -r.context.prec))
+    near = r.finer(power + 3).at(z, 1 + step)
+    return +r.context.convert(
+        (1 - near.number(r.exact["closed_loop_Gz"])) * near.number(r.problem.period / step) ** power
+    )
 
 
 def dominant(r: Recomputation) -> Any:
@@ -56,18 +60,18 @@ def band(r: Recomputation) -> Any:
     return r.number(r.problem.limits.band)
 
 
-def _run(r: Recomputation) -> list[tuple[Any, Any]]:
+def _run(r: Recomputation) -> tuple[list[int], list[Any]]:
     loop = r.once(simulation)
-    return max(list(loop.run(None)), list(loop.run(band(r))), key=len)
+    inputs, deviations = loop.run(band(r))
+    return inputs, list(map(loop.fixed.number, deviations))
 
 
 def _deviations(r: Recomputation) -> list[Any]:
-    return [deviation for _, deviation in r.once(_run)]
+    return r.once(_run)[1]
 
 
 def _flow(r: Recomputation) -> Flow:
-    inputs = [u for u, _ in r.once(_run)]
-    return Flow(r, r.continuous, r.number(r.problem.period), inputs, r.once(simulation).final)
+    return Flow(r, r.continuous, r.number(r.problem.period), r.once(_run)[0], r.once(simulation).final)
 
 
 def _or_none(overshoot: Any) -> Any:
@@ -101,11 +105,11 @@ def rise_time(r: Recomputation, where: str) -> Any:
 
 
 def settling_time(r: Recomputation, where: str) -> Any:
-    T = r.number(r.problem.period)
+    T, width = r.number(r.problem.period), band(r) + _TIE
     if where == "rule":
         return T * r.context.log(band(r)) / logarithm(r).real
     if where == "sampled":
-        return T * max((k + 1 for k, x in enumerate(_deviations(r)) if abs(x) > band(r) + _TIE), default=0)
+        return T * max((k + 1 for k, x in enumerate(_deviations(r)) if abs(x) > width), default=0)
     return r.once(_flow).last_outside(band(r)) + r.number(r.problem.delay)
 
 
@@ -122,9 +126,16 @@ def _margins(r: Recomputation) -> dict[str, tuple[Any, Any]]:
         found = ((*parts(angle), angle) for angle in angles)
         return [(a / b, angle / T) for a, b, angle in found if min(abs(a), abs(b)) > subspaces.negligible(r)]
 
+    def height(angle: Any) -> Any:
+        above, below = parts(angle)
+        return (above * below.conjugate()).imag
+
+    def excess(angle: Any) -> Any:
+        above, below = parts(angle)
+        return abs(above) - abs(below)
+
     ends = gains([context.zero, context.pi])
-    real = gains(crossovers(r, lambda angle: (lambda a, b: (a * b.conjugate()).imag)(*parts(angle)))) + ends
-    unit = gains(crossovers(r, lambda angle: (lambda a, b: abs(a) - abs(b))(*parts(angle))))
+    real, unit = gains(crossovers(r, height)) + ends, gains(crossovers(r, excess))
     unit += [(x.real, w) for x, w in ends if abs(abs(x) - 1) < subspaces.negligible(r)]
     none = (context.inf, None)
     factors = [(-1 / x.real, w) for x, w in real if x.real < 0]

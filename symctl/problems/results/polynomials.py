@@ -18,8 +18,8 @@ from symctl.problems.results.states import root_product
 from symctl.symbols import symbols_in, z
 
 _DERIVATIVE = (
-    "Row {} is all zero, so the roots of row {} lie on the circle or mirror each other in it. Its derivative, which has "
-    "as many roots outside, carries on as row {}."
+    "Row {} is all zero, so the roots of row {} lie on the circle or mirror each other in it. Its derivative, which "
+    "has as many roots outside, carries on as row {}."
 )
 _MAPPED = (
     "Row {} starts with zero. Row {} is therefore taken at {}, which keeps each root on its side of the circle, and "
@@ -54,8 +54,8 @@ def _remark(row: Row, zero: int) -> Sentence:
 def _numeric_rows(r: Recomputation) -> list[list[Any]]:
     """Run the table on numbers. The engine is asked only whether it turned the signs, and for the c of a mapped row."""
     context, jury = r.context, r.problem.jury
-    sparse = expansions.polynomial(r, r.problem.poly, z)
-    row = [sparse.get(n, context.zero) for n in range(max(sparse), -1, -1)]
+    sparse, below = expansions.polynomials(r, r.problem.poly, z)
+    row = [sparse.get(n, context.zero) / below[max(below)] for n in range(max(sparse), -1, -1)]
     rows = [row if jury.rows[0].entries[0] is r.problem.coefficients[-1] else [-c for c in row]]
     shifts = iter(row.shift for row in jury.rows if row.origin == "mapped")
     while len(row := rows[-1]) > 1:

@@ -1,15 +1,15 @@
 """The results about stability, of a system, a loop or a polynomial."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from sympy import ConditionSet, Expr, ImmutableMatrix, Interval, Rational, S, Symbol, Union
+from sympy import And, ConditionSet, Expr, Gt, ImmutableMatrix, Interval, Lt, Or, Rational, S, Symbol, Union
 
 from symctl.algebra import matrices
 from symctl.algebra.logic import all_of
 from symctl.algebra.rational import Rational as RationalFunction
-from symctl.algebra.zeros import solution_set
 from symctl.control import responses
 from symctl.control.pulse_transfer import sampled_transforms
 from symctl.control.stability import WORDS, Stability
@@ -26,21 +26,22 @@ from symctl.problems.results.result import Conditional, Need, Result
 from symctl.problems.results.states import with_states
 from symctl.problems.results.structure import verdict
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import entries, symbols_in, z
+from symctl.symbols import entries, size, statement, symbols_in, z
 
 GAIN = Need("a gain: the name of the parameter to vary", lambda p: p.varied)
 PERIOD = Need("a period that is a symbol", lambda p: p.period.is_Symbol)
 _STEADY = Need("an input that is constant, or none", lambda p: not any(u.has(p.index) for u in p.u))
+_MAX_CONDITIONS = 60  # nodes
 _TRIED = [Rational(n, 997) for n in (23, 170, 610, 1300, 2900, 7100)]
 
 
 def simulation(r: Recomputation) -> Simulation:
-    return Simulation(r, r.discrete, *expansions.fraction(r, r.exact["Dz"], z))
+    return Simulation(r, r.discrete, *expansions.polynomials(r, r.exact["Dz"], z))
 
 
 def state_matrix(r: Recomputation) -> Numbers:
     if isinstance(r.problem, PolynomialProblem):
-        return expansions.companion(r, expansions.polynomial(r, r.problem.poly, z))
+        return expansions.companion(r, expansions.polynomials(r, r.problem.poly, z)[0])
     return r.once(simulation).matrix if isinstance(r.problem, LoopProblem) else r.discrete.A
 
 
@@ -75,8 +76,33 @@ def _leading(p: Any) -> list[Expr]:
 
 
 def _range(p: Any, x: Symbol) -> Conditional:
-    value, others = solution_set(p.stability.logic, p.stability.stable, x)
+    value, others = p.stability.range_of(x)
     return Conditional(value, provisos=lambda: others, knows_divisors=True)
+
+
+def stable_where(p: Any) -> list[Any]:
+    """Return the conditions for stability. If they are long and hold one symbol, they are put as its range."""
+    found = p.stability.logic.relations(p.stability.stable)
+    written = [p.scope.names.resolve(x) for x in entries(found)]
+    if len(symbols := symbols_in(written)) != 1 or sum(map(size, written)) <= _MAX_CONDITIONS:
+        return found
+    allowed = _range(p, symbols[0]).value
+    if not isinstance(allowed, Interval | Union):
+        return found
+    parts = allowed.args if isinstance(allowed, Union) else [allowed]
+    options = [
+        [
+            statement(kind, symbols[0], end)
+            for kind, end in ((Gt, x.start), (Lt, x.end))
+            if end not in (S.Infinity, S.NegativeInfinity)
+        ]
+        for x in parts
+    ]
+    return (
+        options[0]
+        if len(options) == 1
+        else [statement(Or, *(statement(And, *x) if len(x) > 1 else x[0] for x in options))]
+    )
 
 
 def _check_range(r: Recomputation, name: str, x: Symbol) -> None:
@@ -97,18 +123,24 @@ def _check_range(r: Recomputation, name: str, x: Symbol) -> None:
     trials += [(a + 2 * b) / 3 for a, b in pairwise(ends) if a != b] + [
         side * scale * v for v in _TRIED for side in (1, -1)
     ]
+    fine = r.finer(2)
+    in_controller = (
+        isinstance(p := r.problem, LoopProblem) and x not in replace(p, controller=S.One, gain=None).parameters
+    )
     for value in trials:
-        there = r.at(x, value).finer(2 + len(spans))
+        there = fine.at(x, value)
         point, (low, high) = there.evaluator.point, assumptions.bounds(x)
         if (low is not None and value <= low) or (high is not None and value >= high):
             continue
-        if not all(holds(relation, point) for relation in assumptions.relations):
+        if not all(holds(relation, point) for relation in (*assumptions.relations, *r.problem.realness)):
             continue
         is_in = (
             holds(claimed.condition, point)
             if isinstance(claimed, ConditionSet)
             else any(a < there.number(value) < b for a, b in spans)
         )
+        if in_controller:  # the plant need not be sampled again
+            vars(there)["discrete"] = fine.discrete
         if is_in != subspaces.is_schur(there, state_matrix(there)):
             state = "is not" if is_in else "is"
             raise Refuted(f"is wrong at {x} = {r.context.nstr(r.number(value), 12)}, where the system {state} stable")
@@ -217,7 +249,9 @@ def _depends_on_period(p: Any) -> bool:
 
 
 def _is_judged(p: Any) -> bool:
-    return isinstance(p, LoopProblem) or (is_discrete(p) and p.plant.period and not p.assumptions.whole)
+    if isinstance(p, LoopProblem):
+        return not (p.varied or (p.period.is_Symbol and _depends_on_period(p)))
+    return is_discrete(p) and not p.assumptions.whole
 
 
 _OF_LOOP: dict[str, Any] = {"supports": ["Dz"], "stands_apart": True}

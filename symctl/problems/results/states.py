@@ -1,10 +1,9 @@
 """The results about a system's states: its matrices, its eigenvalues, R and O."""
 
 from collections.abc import Callable
-from math import prod
 from typing import Any
 
-from sympy import Expr, S
+from sympy import Add, Expr, Mul, S
 
 from symctl.algebra.matrices import krylov
 from symctl.control import determinants
@@ -81,7 +80,8 @@ def _undone(position: int, name: str, title: str, *needs: Any) -> Result:
 
 
 def root_product(roots: list[Expr], x: Expr = z) -> Expr:
-    return prod((x - root for root in roots), start=S.One)
+    """It is only to be evaluated, so SymPy is kept from tidying it."""
+    return Mul(*(Add(x, Mul(-1, root, evaluate=False), evaluate=False) for root in roots), evaluate=False)
 
 
 MATRICES = [

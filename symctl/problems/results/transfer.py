@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import comb
 from typing import Any
 
-from sympy import Add, Expr, ImmutableMatrix
+from sympy import Add, Expr, ImmutableMatrix, Mul, Pow
 
 from symctl.algebra.rational import Rational
 from symctl.control import planes, substitutions
@@ -37,8 +37,9 @@ def each(p: SystemProblem, function: Any) -> Any:
 
 def shape_of(_: Any, exact: Mapping[str, Any]) -> Expr:
     """Zeros and poles fix a function but for its gain, so compare its ratio at two points: z, and the value of s."""
-    at_z, at_s = (root_product(exact["zeros"], x) / root_product(exact["poles"], x) for x in (z, s))
-    return at_z / at_s
+    above = (root_product(exact[name], x) for name, x in (("zeros", z), ("poles", s)))
+    below = (Pow(root_product(exact[name], x), -1, evaluate=False) for name, x in (("poles", z), ("zeros", s)))
+    return Mul(*above, *below, evaluate=False)
 
 
 def _ratio(r: Recomputation) -> Any:
