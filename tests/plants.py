@@ -27,3 +27,4 @@ PLANTS = {
 }
 
 MAIN_RESULTS = ("F", "G", "Gz", "det_R", "det_O", "K")
+ANALYSIS = ("pathological_periods", "L", "L_current", "L_reduced")

@@ -103,10 +103,12 @@ class _Document(ABC):
         return parts
 
     def _claims(self, claims: Sequence[Any]) -> str:
-        groups = [self.spell.relation_lines(claim, _WIDTH - 8) for claim in claims]
-        for lines in groups[:-1]:
-            lines[-1] += ","
-        return self.display([("&\\quad {} " if n else "&") + x for lines in groups for n, x in enumerate(lines)])
+        groups = [self.spell.relation_lines(claim, _WIDTH - 10, is_part=len(claims) > 1) for claim in claims]
+        openings = ["&\\mathopen{}", *["\\text{and}\\quad &\\mathopen{}"] * (len(groups) - 1)]
+        pairs = zip(openings, groups, strict=True)
+        return self.display(
+            [("&\\quad {} " if n else first) + x for first, lines in pairs for n, x in enumerate(lines)]
+        )
 
     def _table(self, table: Table) -> str:
         spell, rows = self.spell, [table.header, *table.rows]
@@ -124,7 +126,7 @@ class _Document(ABC):
     def _conditions(self) -> str:
         parts = []
         for phrase, conditions in self.page.grouped_conditions().items():
-            short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < _WIDTH * 0.6]
+            short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < _WIDTH * 0.3]
             long = [c for c in conditions if c not in short]
             opening = f"For {_with_labels(phrase)}"
             parts.append(

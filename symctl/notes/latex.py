@@ -68,7 +68,7 @@ class Latex(Printer):
         return _word(stem) + (f"_{{{below}}}" if below else "") + primes
 
     def word(self, word: str) -> str:
-        return rf"\text{{ {word} }}"
+        return rf"\text{{ {word} }}\mathopen{{}}"
 
     def entry(self, label: str, row: int, column: int) -> str:
         return (
@@ -132,7 +132,7 @@ class Latex(Printer):
     def width(self, text: str) -> float:
         text = re.sub(r"\\begin\{array\}\{c+\}(.*?)\\\\.*?\\end\{array\}", r"\1", text).replace("&", "xx")
         text = text.replace(r"\left(\frac", r"x(\frac")  # tall brackets are wide too
-        text = re.sub(r"\\(?:left|right|Bigl|Bigr|mathit|operatorname|text)", "", text)
+        text = re.sub(r"\\(?:left|right|Bigl|Bigr|mathit|mathopen|operatorname|text)", "", text)
         text = re.sub(r"\\(sinh?|cosh?|tanh?|ln)", r"\1", text).replace(r"\frac", "\0")
         text = re.sub(r"\\[A-Za-z]+|[A-Zm]", "xx\1", text).replace(" + ", "+++").replace(" - ", "+++").replace(" ", "")
         while True:

@@ -65,7 +65,7 @@ class Simulation:
         return self.transfer(1)[0]
 
     def run(self, band: Any) -> tuple[list[int], list[int]]:
-        """Return the inputs and the output's deviations, until those stay far below a band and below their peak."""
+        """Return the inputs and the output's deviations, until all that still moves is far below a band and their peak."""
         radius = max([0.5, *(abs(x) for x, _ in subspaces.clusters(self.calculator, self.matrix))])
         fixed, patience = self.fixed, len(self.rows) + int(3 / (1 - radius))
         rows, u = [list(map(fixed.of, row)) for row in self.rows], list(map(fixed.of, self.u))
@@ -76,8 +76,9 @@ class Simulation:
             inputs.append(fixed.dot(u, state))
             deviations.append(deviation := fixed.dot(y, state) - one)
             peak = max(peak, deviation)
-            quiet = quiet + 1 if abs(deviation) * _QUIET < min(band, peak) else 0
-            state = [*(fixed.dot(row, state) for row in rows), one]
+            earlier, state = state, [*(fixed.dot(row, state) for row in rows), one]
+            ripple = max(map(abs, map(int.__sub__, state, earlier))) * one // max(map(abs, state))
+            quiet = quiet + 1 if max(abs(deviation), ripple) * _QUIET < min(band, peak) else 0
         return inputs, deviations
 
 

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 
-from tests.plants import MAIN_RESULTS, PLANTS
+from tests.plants import ANALYSIS, MAIN_RESULTS, PLANTS
 
 _MAXIMA = """
 display2d: false$ load("linearalgebra")$ matrixexp(matrix([0, 1], [0, 0]))$ assume({assumed})$
@@ -48,6 +48,20 @@ def symctl(plant, _cap):
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     assert len(confirmed.confirmed) == len(results), confirmed
     return {"seconds": seconds, "checking": checking, "megabytes": megabytes}
+
+
+def analysis(plant, result):
+    """Time result number 1, 2, ... of ANALYSIS from the text of the plant; or, for 0, the six main results."""
+    from symctl import derive
+
+    start = time.process_time()
+    report = derive(**plant)
+    names = [ANALYSIS[result - 1]] if result else MAIN_RESULTS
+    for name in names:
+        report[name]
+    seconds = time.process_time() - start
+    assert report.verify(50, only=names)
+    return {"seconds": seconds}
 
 
 def _rows(text):
@@ -107,5 +121,5 @@ def plain_sympy(plant, cap):
 
 
 if __name__ == "__main__":
-    tool = {f.__name__: f for f in (import_sympy, symctl, maxima, plain_sympy)}[sys.argv[1]]
+    tool = {f.__name__: f for f in (import_sympy, symctl, analysis, maxima, plain_sympy)}[sys.argv[1]]
     print(json.dumps(tool(PLANTS[sys.argv[2]], int(sys.argv[3]))))

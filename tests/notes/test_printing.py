@@ -144,7 +144,12 @@ def test_the_latex_compiles_and_fits_the_page(tmp_path):
         {"f": "a^(k - n) step(k - n)"},
         {"Fz": "(z + 1)/(z (z - 0.5) (z^2 + z + 1))"},
         {"matrix": "[a 1; 0 b]", "function": "log(x)"},
+        {"poly": "z^3 + 3z^2 - z + 1"},
+        {"poly": "z^3 + (K/2 - 2) z^2 + (1 + K/10) z - 2K/5"},
+        {"damping_ratio": "zeta", "natural_frequency": "w", "max_overshoot": "5%"},
     ]
+    reports += [sc.load("servo-loop"), sc.derive("1/(s (s + 1))", Dz=1), sc.derive("a/(s (s + a))", Dz="K", gain="K")]
+    reports += [sc.derive(F="[a b; 0 c]", G="[1; 1]", H="[1 0]", observer_poles_s=[-1, -2])]
     body = "\n\n".join([*(report.latex() for report in reports), *(sc.derive(**x).latex("all") for x in everything)])
     document = rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "all.tex").write_text(document, encoding="utf-8")

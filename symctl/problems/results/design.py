@@ -205,7 +205,7 @@ def _for_observer(kind: str) -> list[Result]:
         part("v", "V", f"$V$ {equation}", lambda x: x.equations.V),
         part("y", "Y", f"$Y$ {equation}", lambda x: x.equations.Y),
         part("u", "U", f"$U$ {equation}", lambda x: x.equations.U, INPUT),
-        part("output", "E", "the estimate is $E [v; y]$, or $E [v; y; u]$ with a direct term", lambda x: x.estimate()),
+        part("output", "E", "$E$, which makes the estimate from $v$, $y$ and any $u$", lambda x: x.estimate()),
         Result(
             "compensator" if kind == "predictor" else f"compensator_{kind}",
             "D(z)",

@@ -47,7 +47,7 @@ def _rows(p: PolynomialProblem) -> Conditional:
 
 def _remark(row: Row, zero: int) -> Sentence:
     shift = Rational(row.shift.numerator, row.shift.denominator)
-    place = [(z + shift) / (1 + shift * z)] * (row.origin == "mapped")
+    place = [(z / shift + 1) / (z + 1 / shift)] * (row.origin == "mapped")
     return Sentence(_MAPPED if place else _DERIVATIVE, (Rational(zero), Rational(zero - 2), *place, Rational(zero + 1)))
 
 
