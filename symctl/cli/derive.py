@@ -96,7 +96,12 @@ def _one(arguments: list[str], has_matrices: bool) -> str | None:
     """Options that are not known arrive here too, since a transfer function may start with a minus sign."""
     for argument in arguments:
         if re.fullmatch(r"--.*|-[A-Za-z]", argument):
-            raise InputError(f"There is no option {argument.partition('=')[0]}. See symctl derive --help.")
+            from symctl.problems.given import KEYS
+
+            option = argument.partition("=")[0]
+            key = option.lstrip("-").replace("-", "_")
+            remedy = f'Write --given "{key}=...".' if key in KEYS else "See symctl derive --help."
+            raise InputError(f"There is no option {option}. {remedy}")
     if len(arguments) > (0 if has_matrices else 1):
         raise InputError(f"{arguments[-1]!r} is left over. {_SPACES}")
     return arguments[0] if arguments else None

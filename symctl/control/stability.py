@@ -14,6 +14,7 @@ from sympy.core.symbol import Str
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from symctl.algebra import location, matrices, polynomials
+from symctl.algebra.basis import Basis
 from symctl.algebra.field import Ratio
 from symctl.algebra.jordan import at_matrix
 from symctl.algebra.logic import Logic, Statement, all_of, any_of
@@ -78,11 +79,11 @@ class Stability:
         validity = [x.validity for x in closed.values()]
         claim = logic.simplified(all_of(x.within for x in closed.values()))
         for mode in (mode for mode in modes if self.modes[mode] > 1 and claim is not False):
-            if (is_defective := self._is_defective(mode)) is not False:
-                claim = logic.simplified(all_of([claim, self.inside(mode)]))
-                validity.append(is_defective)
+            simple, known = self._has_no_block(mode)
+            claim = logic.simplified(all_of([claim, any_of([self.inside(mode), simple])]))
+            validity.append(known)
         apart = all_of([*(x.is_simple for x in closed.values()), *(self._apart(*x) for x in combinations(modes, 2))])
-        if claim is not False and (apart := logic.simplified(apart, [claim])) is not True:
+        if claim is not False and (apart := logic.simplified(apart, [claim])) is not True and not self._is_normal():
             pairs = (pair for pair in combinations(modes, 2) if min(mode.degree for mode in pair) > 1)
             if self._has_one_block_each():
                 claim = all_of([claim, apart])
@@ -91,13 +92,26 @@ class Stability:
                 validity.append(apart)
         return logic.simplified(claim), logic.simplified(all_of(validity))
 
-    def _is_defective(self, mode: Mode) -> Statement:
-        """Return when a mode p surely has a Jordan block: some vector that a power of p(A) clears, p(A) does not."""
-        work, A = self._work, self._matrix()
+    def _has_no_block(self, mode: Mode) -> tuple[Statement, Statement]:
+        """Return when a repeated mode p has no Jordan block, and where that is exact.
+
+        It has one if p(A) does not clear some vector that a power of p(A) clears.
+        """
+        work, logic, A = self._work, self.logic, self._matrix()
         N = at_matrix(work, mode.polynomial, A)
         cleared = matrices.kernel(work, matrices.product(work, *[N] * self.modes[mode]), len(A))
         whole = [[x / Ratio(work.field, Fraction(1), work.field.shared(vector)) for x in vector] for vector in cleared]
-        return any_of(self.logic.holds(x, "!=") for row in matrices.multiply(whole, matrices.transpose(N)) for x in row)
+        images = [x for row in matrices.multiply(whole, matrices.transpose(N)) for x in row]
+        is_simple = all_of(logic.holds(x, "==") for x in images)
+        if isinstance(is_simple, bool) or logic.holds(Basis(work, len(A), whole, inverts=False).minor, "!=") is True:
+            return is_simple, True
+        return False, any_of(logic.holds(x, "!=") for x in images)
+
+    def _is_normal(self) -> bool:
+        """Tell whether the matrix commutes with its transpose, as a rotation does. It then never has a Jordan block."""
+        A, B = self._matrix(), matrices.transpose(self._matrix())
+        gap = matrices.add(matrices.multiply(A, B), matrices.scaled(matrices.multiply(B, A), -1))
+        return all(self._work.vanishes(x) for row in gap for x in row)
 
     def _distinct(self, p: Mode, q: Mode) -> Statement:
         return self.logic.holds(polynomials.resultant(self._work, p.polynomial, q.polynomial), "!=")

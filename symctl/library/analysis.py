@@ -4,11 +4,11 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Matrix
 
-from symctl.control.systems import StateSpace, size
-from symctl.errors import CannotDeriveError, unknown_name
+from symctl.control.systems import StateSpace, System, TransferFunction, size
+from symctl.errors import CannotDeriveError, InputError, unknown_name
 from symctl.library.systems import as_system, ss
 from symctl.problems.report import Report, derive
-from symctl.symbols import spell
+from symctl.symbols import entries, spell, symbols_in
 
 _FORMS = {"controllable": "canonical", "observable": "observable", "modal": "modal", "kalman": "kalman"}
 
@@ -77,7 +77,7 @@ def stability(system: Any, *, assume: Any = None) -> Any:
     >>> stability("1/(s^2 + 4)")
     'marginally_stable'
     """
-    return derive(as_system(system), assume=assume)["stability"]
+    return derive(_with_states(system), assume=assume)["stability"]
 
 
 def jury(poly: Any, gain: Any = None, *, assume: Any = None) -> Report:
@@ -90,18 +90,24 @@ def jury(poly: Any, gain: Any = None, *, assume: Any = None) -> Report:
     return derive(poly=poly, gain=gain, assume=assume)
 
 
-def gain_range(plant: Any, controller: Any = "K", gain: Any = None, *, period: Any = None, assume: Any = None) -> Any:
+def gain_range(plant: Any, controller: Any = None, gain: Any = None, *, period: Any = None, assume: Any = None) -> Any:
     """Return the set of gains for which the loop of a plant and a controller D(z) is asymptotically stable.
 
-    For a characteristic polynomial, use `jury`.
+    With no controller, the gain is the plant's parameter of the name `gain`, or its one parameter that starts with K.
+    If it has none, the controller is the gain. For a characteristic polynomial, use `jury`.
 
-    >>> gain_range("1/(z (z - 1))")
-    Interval.open(0, 1)
+    >>> gain_range("1/(z (z - 1))"), gain_range("K/s", period=1)
+    (Interval.open(0, 1), Interval.open(0, 2))
     """
-    gain = "K" if gain is None and isinstance(controller, str) and controller == "K" else gain
-    return _unconditional(
-        derive(as_system(plant), Dz=controller, gain=gain, period=period, assume=assume), "gain_range"
-    )
+    system = _with_states(plant)
+    if controller is None:
+        names = {x.name for x in symbols_in(system._expressions())}
+        own = sorted(name for name in names if (name[0] in "Kk" if gain is None else name == str(gain)))
+        if len(own) > 1:
+            raise InputError(f"Say with gain= which of {' and '.join(own)} is the gain.")
+        gain = own[0] if own else gain or "K"
+        controller = 1 if own else gain
+    return _unconditional(derive(system, Dz=controller, gain=gain, period=period, assume=assume), "gain_range")
 
 
 def period_range(plant: Any, controller: Any = None, *, method: str | None = None, assume: Any = None) -> Any:
@@ -112,7 +118,20 @@ def period_range(plant: Any, controller: Any = None, *, method: str | None = Non
     >>> period_range("1/(s^2 + 2s + 5)", method="forward_euler")
     Interval.open(0, 2/5)
     """
-    return _unconditional(derive(as_system(plant), Dz=controller, method=method, assume=assume), "period_range")
+    return _unconditional(derive(_with_states(plant), Dz=controller, method=method, assume=assume), "period_range")
+
+
+def _with_states(given: Any) -> System:
+    """Refuse a matrix or a polynomial, which would otherwise be read as a transfer function."""
+    system = as_system(given)
+    if isinstance(system, TransferFunction) and not isinstance(given, System):
+        variables = [x for x in symbols_in(entries(system._value)) if x.name in ("s", "z")]
+        if all(entry.is_polynomial(*variables) or not variables for entry in entries(system._value)):
+            raise InputError(
+                "This has no poles, so it is not a system's transfer function. Give a state matrix as ss(A) or "
+                "ss(F, period=T), and a characteristic polynomial to jury."
+            )
+    return system
 
 
 def _unconditional(report: Report, name: str) -> Any:

@@ -9,6 +9,8 @@ from symctl.control.systems import StateSpace, TransferFunction, size
 from symctl.errors import InputError, unknown_name
 from symctl.library.systems import as_system, ss
 from symctl.problems.report import Report, derive
+from symctl.reading.values import Reader
+from symctl.symbols import replace, symbols_in, z
 
 
 def deadbeat(system: Any, *, period: Any = None, sign: int = 1, assume: Any = None) -> Matrix:
@@ -37,7 +39,7 @@ def assign_poles(
 
 
 def acker(A: Any, B: Any, poles: Any) -> Matrix:
-    """Return the K for which A - B K has these eigenvalues, for one input. This is MATLAB's sign: u = -K x.
+    """Return the K for which A - B K has these eigenvalues, or this polynomial. It has MATLAB's sign: u = -K x.
 
     >>> acker("[1 1; 1 2]", "[1; 0]", [-5, -6])
     Matrix([[14, 57]])
@@ -45,7 +47,9 @@ def acker(A: Any, B: Any, poles: Any) -> Matrix:
     system = ss(A, B, period=True)
     if size(system)[1] != 1:
         raise InputError("acker takes one input. For several, use assign_poles.")
-    return assign_poles(system, poles, sign=-1)
+    given = Reader().complex_list(poles, "the poles", {x.name for x in symbols_in(system._expressions())})
+    in_z = [replace(x, {y: z for y in x.free_symbols if y.name == "s"}) for x in given]  # nothing is sampled here
+    return assign_poles(system, in_z, sign=-1)
 
 
 def _report(system: Any, kind: str, **given: Any) -> tuple[Report, str]:

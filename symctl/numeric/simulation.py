@@ -65,7 +65,7 @@ class Simulation:
         return self.transfer(1)[0]
 
     def run(self, band: Any) -> tuple[list[int], list[int]]:
-        """Return the inputs and the output's deviations, until all that still moves is far below a band and their peak."""
+        """Return the inputs and the output's deviations, until all motion is far below a band and their peak."""
         radius = max([0.5, *(abs(x) for x, _ in subspaces.clusters(self.calculator, self.matrix))])
         fixed, patience = self.fixed, len(self.rows) + int(3 / (1 - radius))
         rows, u = [list(map(fixed.of, row)) for row in self.rows], list(map(fixed.of, self.u))

@@ -247,7 +247,7 @@ def _matrix(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
 
 def _polynomial(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     try:
-        poly = functions.polynomial(reader.function_of(given["poly"], "poly", "z"), symbols.z)
+        poly = functions.polynomial(reader.function_of(design.without_zero(given["poly"]), "poly", "z"), symbols.z)
     except Refused as refusal:
         raise InputError(f"Cannot read poly. {refusal}") from None
     check_constant([poly], "poly", allowed="z")
@@ -263,4 +263,6 @@ def _second_order(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
         raise InputError("Give both damping_ratio and natural_frequency. Either may be a name.")
     check_constant(list(pair.values()), "damping_ratio or natural_frequency")
     period, limits = reader.period(given.get("period", symbols.T)), Limits.read(given, reader)
+    if any(x.name == "T" for x in symbols_in([*pair.values(), *limits._expressions()])):
+        check_period_is_T("The frequency or a limit", period)
     return SecondOrderProblem(**pair, limits=limits, period=period, index=index_for(list(pair.values())))

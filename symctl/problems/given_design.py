@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, degree
 
 from symctl import symbols
 from symctl.algebra.scope import Scope
@@ -38,21 +38,34 @@ def read_options(
             raise InputError("A loop with Dz needs a plant with one input and one output.")
         options["controller"] = _controller(given["Dz"], reader, period)
     inside = [options.get("controller", period), *(x for key in options if "poles" in key for x in options[key].poles)]
-    if "T" not in names and any(x.name == "T" for x in symbols_in(inside)):
-        check_period_is_T("Dz or a wanted pole", period)
-    return {**options, "limits": Limits.read(given, reader)}
+    limits = Limits.read(given, reader)
+    if "T" not in names and any(x.name == "T" for x in symbols_in([*inside, *limits._expressions()])):
+        check_period_is_T("Dz, a pole or a limit", period)
+    return {**options, "limits": limits}
+
+
+def without_zero(given: Any) -> Any:
+    """Return the polynomial of a characteristic equation."""
+    return re.sub(r"=\s*0\s*$", "", given) if isinstance(given, str) else given
 
 
 def _placement(key: str, given: Any, reader: Reader, names: set[str]) -> Placement:
     """Read a list of poles, or a polynomial in z or s."""
-    poles = reader.complex_list(given, key, names)
+    poles = reader.complex_list(without_zero(given), key, names)
     variables = {x.name for x in symbols_in(poles)} & {"s", "z"}
     if len(poles) != 1 or len(variables) != 1 or (key.endswith("_s") and "z" in variables):
         return Placement(key, key.endswith("_s"), tuple(poles))
     (name,) = variables
-    polynomial = reader.scalar(reader.function_of(given, key, name), key)
+    polynomial = (
+        poles[0]
+        if not isinstance(given, str)
+        else reader.scalar(reader.function_of(without_zero(given), key, name), key)
+    )
+    (x,) = (x for x in polynomial.free_symbols if x.name == name)
+    if name == "z" and not polynomial.is_polynomial(x) and polynomial.subs(x, 1 / x).is_polynomial(x):
+        polynomial = (polynomial * x ** degree(polynomial.subs(x, 1 / x), x)).expand()
     check_constant([polynomial], key, allowed=name)
-    if not polynomial.is_polynomial(*(x for x in polynomial.free_symbols if x.name == name)):
+    if not polynomial.is_polynomial(x):
         raise InputError(f"{key} must be a list of poles or a polynomial, but it is {spell(polynomial)}.")
     return Placement(key, name == "s", polynomial=polynomial)
 

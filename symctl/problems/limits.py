@@ -1,10 +1,11 @@
 """Limits on a loop's response, and problems about a second-order response alone."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from sympy import Expr, Ge, Gt, Lt, Rational, S
+from sympy import Expr, Ge, Gt, Lt, Rational, S, pi
 from sympy.core.relational import Relational
 
 from symctl.control.systems import Symbolic, check_constant
@@ -15,6 +16,15 @@ from symctl.reading.values import Reader
 from symctl.symbols import spell
 
 _SHARES = ("max_overshoot", "settling_band")
+_UNITS: dict[str, tuple[Any, Callable[[Expr], Expr]]] = {  # the endings of the keys that take each, and its meaning
+    "%": (("overshoot", "band", "error"), lambda x: x / 100),
+    **dict.fromkeys(("dB", "db"), ("gain_margin", lambda x: 10 ** (x / 20))),
+    **dict.fromkeys(("degrees", "deg", "\N{DEGREE SIGN}"), ("phase_margin", lambda x: x)),
+    "rad": ("phase_margin", lambda x: x * 180 / pi),
+    **dict.fromkeys(("seconds", "sec", "s"), ("time", lambda x: x)),
+    "ms": ("time", lambda x: x / 1000),
+    "min": ("time", lambda x: x * 60),
+}
 
 
 @dataclass(frozen=True)
@@ -33,10 +43,17 @@ class Limits(Symbolic):
     def read(cls, given: Mapping[str, Any], reader: Reader) -> "Limits":
         values = {}
         for key in (key for key in LIMITS if key in given):
-            is_percent = isinstance(given[key], str) and given[key].rstrip().endswith("%")
-            value = reader.scalar(given[key].rstrip(" %") if is_percent else given[key], key)
+            found = (
+                re.fullmatch(rf"(.*[\d\s.)])({'|'.join(_UNITS)})\s*", given[key])
+                if isinstance(given[key], str)
+                else None
+            )
+            value = reader.scalar(found[1] if found else given[key], key)
             check_constant([value], key)
-            values[key] = value / 100 if is_percent else value
+            ending, convert = _UNITS[found[2]] if found else ("", lambda x: x)
+            if not key.endswith(ending):
+                raise InputError(f"{key} cannot be given in {found and found[2]}.")
+            values[key] = convert(value)
         return cls(**values)
 
     @property
@@ -53,6 +70,10 @@ class Limits(Symbolic):
             may_be_zero = key.endswith(("error", "overshoot")) and value.is_number
             ranges = [(Ge if may_be_zero else Gt)(value, S.Zero, evaluate=False)]
             ranges += [Lt(value, S.One, evaluate=False)] * (key in _SHARES)
+            if key == "min_gain_margin" and value.is_number and holds(Lt(value, S.One, evaluate=False), {}):
+                raise InputError(
+                    'min_gain_margin is a factor from 1 up, such as 2 or "6 dB". It counts both up and down.'
+                )
             if value.is_number and not all(holds(x, {}) for x in ranges):
                 wanted = 'a share below 1, such as 0.16 or "16%"' if key in _SHARES else "positive"
                 raise InputError(f"{key} must be {wanted}, but it is {spell(value)}.")

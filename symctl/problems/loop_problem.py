@@ -5,8 +5,9 @@ from functools import cached_property
 
 from sympy import Expr, S
 
-from symctl.algebra import matrices
+from symctl.algebra import matrices, polynomials
 from symctl.algebra.matrices import Rows
+from symctl.algebra.rational import roots
 from symctl.control import interconnection, responses
 from symctl.control.loop import Loop
 from symctl.control.margins import Margins
@@ -15,6 +16,7 @@ from symctl.control.stability import Stability
 from symctl.control.systems import TransferFunction
 from symctl.control.transient import Between, Continuous, Samples
 from symctl.errors import CannotDeriveError, DoesNotExistError
+from symctl.numeric.decimals import without_named_roots
 from symctl.problems.system_problem import SystemProblem
 from symctl.symbols import spell, symbols_in, t
 
@@ -41,6 +43,18 @@ class LoopProblem(SystemProblem):
     def check_stable(self) -> None:
         if self.stability.stable is False:
             raise DoesNotExistError("The loop is not asymptotically stable, so its response does not settle.")
+
+    @cached_property
+    def visible(self) -> Loop:
+        """The loop, for the figures that see only its transfer function, unless that hides an instability."""
+        loop = self.loop
+        for mode in self.stability.doubtful(loop.modes) if loop.is_numeric else ():
+            if polynomials.divide(loop.work, loop.transfer.denominator, mode.polynomial)[1]:
+                pole = spell(without_named_roots(self.scope.names.resolve(roots({mode: 1})[0])))
+                raise DoesNotExistError(
+                    f"The pole {pole} is cancelled or hidden, and no gain brings it inside the circle."
+                )
+        return loop
 
     @property
     def has_intervals(self) -> bool:
@@ -78,4 +92,4 @@ class LoopProblem(SystemProblem):
 
     @cached_property
     def margins(self) -> Margins:
-        return Margins(self.loop)
+        return Margins(self.visible)

@@ -142,7 +142,7 @@ def _decimal(problem: Problem, exact: Any, decimals: Decimals, *, asked: bool) -
     """Return a result in decimals, if that is wanted and says something new."""
     values = entries(exact)
     has_parameters = not set(symbols_in(values)).isdisjoint(problem.parameters)
-    is_numeric = not has_parameters and set(problem.parameters) <= {problem.period}
+    is_numeric = not has_parameters and (isinstance(exact, Set) or set(problem.parameters) <= {problem.period})
     if is_statement(exact) and (not isinstance(exact, Set) or isinstance(exact, ConditionSet)):
         return None
     if not values or not (asked or problem.decimals or is_numeric):
@@ -157,6 +157,8 @@ def _decimal(problem: Problem, exact: Any, decimals: Decimals, *, asked: bool) -
 
 
 def _is_whole(number: Expr) -> bool:
+    if number.is_Add or number.is_Mul:
+        return all(map(_is_whole, number.args))
     return bool(number.is_Integer) or number in (S.Infinity, S.NegativeInfinity, S.ImaginaryUnit)
 
 

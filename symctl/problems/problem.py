@@ -70,8 +70,9 @@ class Problem(Symbolic):
     def realness(self) -> list[Relational]:
         """What keeps the typed roots and logarithms real. A formula holds without it, but a verdict may not."""
         inside = nodes(replace(self, relations=())._expressions())
-        bases = (x.args[0] for x in inside if x.func is log or (x.is_Pow and x.exp.is_Rational and x.exp.q > 1))
-        return [Ge(x, 0, evaluate=False) for x in bases if x.free_symbols and -1 in possible_signs(self.assumptions, x)]
+        kinds = {x.args[0]: x.func for x in inside if x.func is log or (x.is_Pow and x.exp.is_Rational and x.exp.q > 1)}
+        doubtful = (x for x in kinds if x.free_symbols and -1 in possible_signs(self.assumptions, x))
+        return [(Gt if kinds[x] is log else Ge)(x, 0, evaluate=False) for x in doubtful]
 
     @cached_property
     def scope(self) -> Scope:

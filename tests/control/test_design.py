@@ -60,7 +60,8 @@ def fewest_steps(F, G):
 def test_deadbeat_control_and_observers_finish_in_the_fewest_steps(seed):
     report, random = sc.derive(**random_system(seed)), np.random.default_rng(seed)
     F, G, H, D, K = (numbers(report, name) for name in "FGHDK")
-    assert report["deadbeat_steps"] == (steps := fewest_steps(F, G))
+    steps = fewest_steps(F, G)
+    assert report["deadbeat_steps"] == steps
     assert np.allclose(np.linalg.matrix_power(F + G @ K, steps), 0, atol=1e-7)
     moves = np.vstack([K @ np.linalg.matrix_power(F + G @ K, i) for i in range(steps)])
     assert np.allclose(numbers(report, "u_gains"), moves, atol=1e-7)
@@ -80,12 +81,14 @@ def test_poles_in_s_and_polynomials_mean_the_same_as_poles_in_z():
     assert same(sc.assign_poles("1/s^2", poles_s="[-1+2j, -1-2j]"), expected)
     assert same(sc.assign_poles("1/s^2", "s^2 + 2s + 5"), expected)
     assert same(sc.assign_poles("1/s^2", "3 z^2 - 6 exp(-T) cos(2T) z + 3 exp(-2T)"), expected)
+    assert sc.assign_poles("1/s^2", "1 - z^-1 + 0.5 z^-2 = 0") == sc.assign_poles("1/s^2", "[(1 + j)/2, (1 - j)/2]")
     assert sc.derive("1/s^3", wanted_poles="s^3 + 2s^2 + 3s + 1", observer_poles="z^3 + a z + b").verify(only="K, L")
 
 
 def test_acker_has_the_sign_of_matlab():
     F, G, poles = [[1, 1], [0, 1]], [[0.5], [1]], [0.5, 0.25]
     assert np.allclose(np.array(sc.acker(F, G, poles), dtype=float), control.acker(F, G, poles))
+    assert sc.acker("[0 1; 0 0]", "[0; 1]", "s^2 + 2s + 3") == parse("[[3, 2]]")
     with pytest.raises(sc.InputError, match="one input"):
         sc.acker(F, eye(2), poles)
 
@@ -125,8 +128,8 @@ def test_the_observers_of_a_unit_mass_by_hand():
     assert gains == [parse("[-2, -1/T]"), parse("[-1, -1/T]"), parse("[[-1/T]]")]
     assert sc.observer_gain("1/s^2", sign=-1) == -gains[0]
     reduced = sc.observer("1/s^2", kind="reduced")
-    assert (reduced.F, reduced.G) == (zeros(1), parse("[[-1/T, T/2]]"))
-    assert (reduced.H, reduced.D) == (parse("[0, 1]"), parse("[[1, 0], [1/T, 0]]"))
+    assert (zeros(1), parse("[[-1/T, T/2]]")) == (reduced.F, reduced.G)
+    assert (parse("[0, 1]"), parse("[[1, 0], [1/T, 0]]")) == (reduced.H, reduced.D)
     assert sc.derive(**MASS, P="[0 1; 2 0]")["L_reduced"] == parse("[[-1/(2*T)]]")
     with pytest.raises(sc.InputError, match="measured states last"):
         sc.derive(**MASS, P="eye(2)")["L_reduced"]

@@ -20,7 +20,9 @@ def test_the_table_of_a_quadratic_by_hand():
     assert report.verify(only="all")
 
 
-@pytest.mark.parametrize("poly", ["-z^2 + 1.5 z - 0.9", "1 - 1.5/z + 0.9/z^2", [1, -1.5, 0.9], "[0 1 -1.5 0.9]"])
+@pytest.mark.parametrize(
+    "poly", ["-z^2 + 1.5 z - 0.9", "1 - 1.5/z + 0.9/z^2", [1, -1.5, 0.9], "[0 1 -1.5 0.9]", "z^2 - 1.5z + 0.9 = 0"]
+)
 def test_other_ways_to_give_it(poly):
     assert sc.jury(poly)["first_column"] == [1, Rational(19, 100), Rational(34, 475)]
 

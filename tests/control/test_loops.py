@@ -114,6 +114,9 @@ def test_a_cancelled_unstable_pole_still_makes_the_loop_unstable():
     assert (report["stable"], report["bibo_stable"], report["meets_overshoot"]) == (False, True, False)
     with pytest.raises(sc.DoesNotExistError, match="not asymptotically stable"):
         report["step_error"]
+    for name in ("gain_margin", "dominant_poles"):
+        with pytest.raises(sc.DoesNotExistError, match="pole 2 is cancelled"):
+            report[name]
 
 
 def test_errors_and_ranges_with_a_gain():
@@ -146,6 +149,9 @@ def test_ways_to_give_the_controller(Dz):
         ({"Dz": sc.tf("1/z", period=2)}, "has the period 2"),
         ({"Dz": "T z/(z - 1)"}, "T"),
         ({"Dz": 1, "max_overshoot": 16}, '"16%"'),
+        ({"Dz": 1, "max_settling_time": "20 T"}, "T"),
+        ({"Dz": 1, "max_overshoot": "6 dB"}, "cannot be given in dB"),
+        ({"Dz": 1, "min_gain_margin": 0.5}, "from 1 up"),
         ({"Dz": 1, "max_settling_time": -1}, "must be positive"),
     ],
 )
@@ -180,3 +186,22 @@ def test_verdicts_and_sets_in_json():
         "parabola_error": "oo",
         "reachable": True,
     }
+
+
+def test_limits_may_have_units():
+    limits = {
+        "min_gain_margin": "6 dB",
+        "min_phase_margin": "45 deg",
+        "max_rise_time": "500ms",
+        "max_settling_time": "20 s",
+    }
+    report = sc.derive("1/(s (s + 1))", Dz=1, period=1, **limits)  # its margins are 2.39 and 30.4 degrees
+    assert [report[f"meets_{key[4:]}"] for key in limits] == [True, False, False, True]
+    assert sc.derive("1/(s (s + 1))", Dz=1, period=1, min_gain_margin="8 dB")["meets_gain_margin"] is False
+
+
+def test_a_gain_that_stands_in_the_plant_is_not_used_twice():
+    assert sc.gain_range("K/s", period=1) == sc.gain_range("Kp/s", period=1) == Interval.open(0, 2)
+    assert sc.gain_range("b/s", gain="b", period=1) == sc.gain_range("1/s", gain="g", period=1) == Interval.open(0, 2)
+    with pytest.raises(sc.InputError, match="which of K1 and K2"):
+        sc.gain_range("K1/(s + K2)")

@@ -31,6 +31,7 @@ ASYMPTOTIC, MARGINAL, UNSTABLE = "asymptotically_stable", "marginally_stable", "
         ({"Gs": "1/(s^2 + 1)", "method": "tustin"}, MARGINAL),
         ({"Gs": "exp(-s T/2)/(s + a)", "assume": "a > 0"}, ASYMPTOTIC),
         ({"F": "[a 1; 0 b]", "assume": "Abs(a) < 1, Abs(b) > 1"}, UNSTABLE),
+        ({"F": "[cos(w) sin(w); -sin(w) cos(w)]"}, MARGINAL),
         ({"F": "exp(-a T)", "assume": "a > 0"}, ASYMPTOTIC),
     ],
 )
@@ -116,3 +117,13 @@ def test_a_range_of_periods_in_two_pieces():
     report = sc.derive("1/(s^2 + s + 1)", Dz=1.2)
     assert len(report["period_range"].args) > 1
     assert report.verify(only="period_range")
+
+
+def test_a_jordan_block_that_a_parameter_can_undo():
+    assert [str(sc.derive(F="[1 a; 0 1]")["stability"].subs("a", a)) for a in (0, 2)] == [MARGINAL, UNSTABLE]
+
+
+@pytest.mark.parametrize("given", ["[2 0; 0 3]", [1, -3, 2], "z^2 + z + 1/2"])
+def test_a_matrix_or_a_polynomial_is_not_taken_for_a_stable_gain(given):
+    with pytest.raises(sc.InputError, match="jury"):
+        sc.stability(given)

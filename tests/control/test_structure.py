@@ -99,8 +99,8 @@ def test_the_four_parts_of_kalman():
 
 def test_the_companion_forms_of_the_double_integrator():
     system, P = sc.standard_form("1/s^2", "controllable")
-    assert (system.F, system.G, system.H) == (parse("[[0, 1], [-1, 2]]"), parse("[0, 1]"), parse("[[T**2/2, T**2/2]]"))
-    assert P == parse("[[T**2/2, T**2/2], [-T, T]]")
+    assert (parse("[[0, 1], [-1, 2]]"), parse("[0, 1]"), parse("[[T**2/2, T**2/2]]")) == (system.F, system.G, system.H)
+    assert parse("[[T**2/2, T**2/2], [-T, T]]") == P
     dual = sc.standard_form("1/s^2", "observable")[0]
     assert (dual.F, dual.G, dual.H) == (system.F.T, system.H.T, system.G.T)
     with pytest.raises(sc.DoesNotExistError, match="not reachable"):

@@ -91,7 +91,7 @@ OTHER_PROBLEMS = [
     {"poly": "z^3 + 3z^2 - z + 1"},
     {"poly": "z^2 + (K - 1) z + K/2"},
     {"damping_ratio": 0.5, "natural_frequency": 2, "period": 1, "max_overshoot": 0.1, "max_settling_time": 3},
-    {"Gs": "1/(s (s + 1))", "period": 1, "Dz": 1, **dict.fromkeys(LIMITS, 0.3)},
+    {"Gs": "1/(s (s + 1))", "period": 1, "Dz": 1, **dict.fromkeys(LIMITS, 0.3), "min_gain_margin": 2},
     {"F": "[0 1; 0 0]"},
 ]
 

@@ -34,24 +34,24 @@ def steady_error(p: LoopProblem, power: int) -> Conditional:
 
 
 def _of_dominant(value: Any) -> Any:
-    return lambda p: Conditional(value(p, p.loop.dominant), p.loop.dominant.conditions)
+    return lambda p: Conditional(value(p, p.visible.dominant), p.visible.dominant.conditions)
 
 
 def _dominant_poles(p: LoopProblem) -> Conditional:
-    found = p.loop.dominant
+    found = p.visible.dominant
     words = "The slower pole {} is left out, since the zero {} nearly cancels it."
     return Conditional(found.poles, found.conditions, remarks=[Sentence(words, pair) for pair in found.neglected])
 
 
 def _ratio(p: LoopProblem) -> Expr:
-    if p.loop.dominant.theta == 0:
+    if p.visible.dominant.theta == 0:
         raise DoesNotExistError("The dominant pole is real, so its angle is zero.")
-    return p.loop.dominant.decay / p.loop.dominant.theta
+    return p.visible.dominant.decay / p.visible.dominant.theta
 
 
 def by_rule(p: LoopProblem, figure: str) -> Conditional:
     p.check_stable()
-    found = p.loop.dominant
+    found = p.visible.dominant
     values = {
         "overshoot": lambda: second_order.overshoot(_ratio(p)) if found.theta != 0 else S.Zero,
         "rise_time": lambda: second_order.rise_time_rule(found.turn / p.period),

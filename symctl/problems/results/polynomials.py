@@ -18,12 +18,12 @@ from symctl.problems.results.states import root_product
 from symctl.symbols import symbols_in, z
 
 _DERIVATIVE = (
-    "Row {} is all zero, so the roots of row {} lie on the circle or mirror each other in it. Its derivative, which "
-    "has as many roots outside, carries on as row {}."
+    "Row {} is all zero, so the roots of row {} lie on the circle or mirror each other in it. Its derivative has as "
+    "many roots outside; divided by the first entry, it carries on as row {}."
 )
 _MAPPED = (
-    "Row {} starts with zero. Row {} is therefore taken at {}, which keeps each root on its side of the circle, and "
-    "carries on as row {}; its sign does not count again."
+    "Row {} starts with zero. Row {} is therefore taken at {}, which keeps each root on its side of the circle. Scaled "
+    "to the same first entry, which does not count again, it carries on as row {}."
 )
 
 

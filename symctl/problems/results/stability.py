@@ -28,7 +28,10 @@ from symctl.problems.results.structure import verdict
 from symctl.problems.system_problem import SystemProblem
 from symctl.symbols import entries, size, statement, symbols_in, z
 
-GAIN = Need("a gain: the name of the parameter to vary", lambda p: p.varied)
+GAIN = Need(
+    "a parameter to vary: put one in, as in Dz = K z/(z - 1), and if there are several name it as gain",
+    lambda p: p.varied,
+)
 PERIOD = Need("a period that is a symbol", lambda p: p.period.is_Symbol)
 _STEADY = Need("an input that is constant, or none", lambda p: not any(u.has(p.index) for u in p.u))
 _MAX_CONDITIONS = 60  # nodes

@@ -19,7 +19,9 @@ from symctl.symbols import z
 def with_states(closed_form: Callable[[SystemProblem], Any]) -> Callable[[SystemProblem], Any]:
     def guarded(p: SystemProblem) -> Any:
         if not p.order:
-            raise DoesNotExistError("The system is a constant gain, so it has no states.")
+            raise DoesNotExistError(
+                "The system is a constant gain, so it has no states. Give a state matrix as A or F."
+            )
         return closed_form(p)
 
     return guarded
