@@ -7,6 +7,7 @@ and everything is written by Cramer's rule, with determinants that are never exp
 from collections.abc import Iterable, Sequence
 
 from symctl.algebra.field import Ratio
+from symctl.algebra.names import LONG
 from symctl.algebra.workspace import Workspace
 from symctl.numeric.evaluation import Det
 
@@ -76,7 +77,7 @@ class Basis:
             return work.field.one
         written = (work.form.product(vector[place]) for place in places for vector in vectors)
         value = work.named(
-            Det(*(x if work.form.length(x) <= _MAX_IN_PLACE else work.symbol(work.named(x)) for x in written))
+            Det(*(x if work.form.length(x) <= _MAX_IN_PLACE else work.names.define(LONG, x) for x in written))
         )
         return work.field.zero if work.vanishes(value) else value
 

@@ -180,9 +180,13 @@ class Workspace:
             return value
         return self.field.zero if self.vanishes(value) else self.named(self.form.product(value))
 
-    def named(self, expression: Expr) -> Ratio:
+    def named(self, expression: Expr, letters: Sequence[str] = LONG) -> Ratio:
         """Return a name for an expression, which from now on is never multiplied out."""
-        return self.read(expression if expression.is_Atom else self.names.define(LONG, expression))
+        if expression.is_Atom:
+            return self.read(expression)
+        if (name := self.names.define(letters, expression)) not in self._values:
+            self._values[name] = self.field.adjoin(Generator(name, suspect=True))
+        return self._values[name]
 
     def symbol(self, variable: Ratio) -> Symbol:
         """Return what a generator stands for."""

@@ -14,7 +14,7 @@ from symctl.algebra.rational import Rational, roots, workspace
 from symctl.algebra.scope import Scope
 from symctl.algebra.sequences import Sequences
 from symctl.control.systems import StateSpace
-from symctl.symbols import entrywise, multiply
+from symctl.symbols import multiply
 
 _MAX_SHORT = 90  # operations in a matrix that is worth calculating with as it stands
 
@@ -53,7 +53,7 @@ class Discrete:
         work = self.work
         is_long = sum(map(work.form.length, matrix)) > _MAX_SHORT or any(x.free_symbols & self._long() for x in matrix)
         if letters and is_long:
-            matrix = entrywise(lambda x: x if x.is_Atom else work.names.define(letters, x), matrix)
+            return [[work.named(x, letters) for x in row] for row in matrix.tolist()]
         return matrices.short(work, matrices.read(work, matrix))
 
     def _long(self) -> set[Symbol]:

@@ -157,3 +157,8 @@ def test_where_no_observer_exists():
 @pytest.mark.parametrize("name", PLANTS)
 def test_the_deadbeat_observers_of_each_benchmark_plant_are_confirmed(name):
     assert len(sc.derive(**PLANTS[name]).verify(only="L, L_current, L_reduced").confirmed) == 3
+
+
+def test_several_inputs_with_radicals_and_named_roots():
+    report = sc.derive(A="[0 sqrt(2) 1/2; 0 0 1/2; -1 0 0]", B="[sqrt(2) 0; 2 1/2; 0 0]", C="[sqrt(2) 0 0]", period=1)
+    assert report.verify(30, only="K, deadbeat_steps, observer_y").confirmed == ("K", "deadbeat_steps", "observer_y")
