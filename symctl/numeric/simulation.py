@@ -64,6 +64,13 @@ class Simulation:
     def final(self) -> Any:
         return self.transfer(1)[0]
 
+    def trace(self, count: int) -> tuple[list[Any], list[Any]]:
+        """Return the first inputs and outputs after a step of the reference."""
+        states, dot = [[*[0] * len(self.rows), 1]], self.context.fdot
+        while len(states) < count:
+            states.append([*(dot(row, states[-1]) for row in self.rows), 1])
+        return [dot(self.u, x) for x in states], [dot(self.y, x) for x in states]
+
     def run(self, band: Any) -> tuple[list[int], list[int]]:
         """Return the inputs and the output's deviations, until all motion is far below a band and their peak."""
         radius = max([0.5, *(abs(x) for x, _ in subspaces.clusters(self.calculator, self.matrix))])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from importlib.util import find_spec
 from typing import Any
 
 from sympy import Matrix, MatrixBase, Symbol
@@ -10,7 +11,7 @@ from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanAtom
 
-from symctl.errors import InputError, checked_digits
+from symctl.errors import CannotDeriveError, InputError, checked_digits
 from symctl.notes import documents, terminal
 from symctl.notes.page import Page
 from symctl.numeric.decimals import Decimals
@@ -116,6 +117,22 @@ class Report:
     def latex(self, only: Selection = None) -> str:
         """Return the report as a LaTeX fragment. It needs the package amsmath."""
         return documents.latex(self._page(only))
+
+    def plot(self, kind: str, ax: Any = None, *, samples: int | None = None) -> Any:
+        """Draw a figure with Matplotlib, on `ax` or on a new figure, and return its axes. Parameters need values.
+
+        Parameters
+        ----------
+        kind
+            ``pole-zero`` or ``root-locus``, on one axes; ``planes``, ``response``, ``period`` or ``frequency``, on two.
+        samples
+            How many periods the ``response`` shows.
+        """
+        if find_spec("matplotlib") is None:
+            raise CannotDeriveError('Figures need Matplotlib. Install it with: pip install "symctl[plot]"')
+        from symctl.problems import plots
+
+        return plots.plot(self._solution, kind, ax, samples)
 
     def _page(self, only: Selection = None, check: Verification | None = None) -> Page:
         return presentation.page(self._solution, chosen(self._problem, only), self._digits, check)

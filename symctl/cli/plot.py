@@ -1,0 +1,58 @@
+"""symctl plot"""
+
+import os
+from io import BytesIO
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symctl.cli import problem as given_as
+from symctl.cli.guard import guarded, save, write
+from symctl.cli.problem import option
+from symctl.errors import InputError
+
+_KINDS = "pole-zero, planes, response, period, root-locus or frequency"
+_FORMATS = (".png", ".svg", ".pdf")
+
+
+def plot(
+    context: typer.Context,
+    arguments: Annotated[
+        list[str], typer.Argument(metavar="[PROBLEM] KIND", help=f"{given_as.PROBLEM} KIND is {_KINDS}.")
+    ],
+    path: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file; KIND.png if left out."),
+    ] = None,
+    state: given_as.State = None,
+    drive: given_as.Drive = None,
+    output: given_as.Output = None,
+    direct: given_as.Direct = None,
+    method: given_as.Method = None,
+    delay: given_as.Delay = None,
+    given: given_as.Given = None,
+    period: given_as.Period = None,
+    assume: given_as.Assume = None,
+    wanted_poles: given_as.Poles = None,
+    sign: given_as.Sign = None,
+    at: given_as.At = None,
+    samples: Annotated[int | None, option("--samples", "N", "How many periods the response shows.")] = None,
+    timeout: given_as.Timeout = 60,
+) -> None:
+    """Draw a figure of a problem, and write it to a file."""
+    if "-h" in arguments:
+        write(context.get_help())
+        return
+    with guarded(timeout):
+        *problem, kind = arguments
+        if not (problem or state or given):
+            raise InputError(f"Give a problem, and then the kind of figure: {_KINDS}.")
+        if path and path.suffix.lower() not in _FORMATS:
+            raise InputError(f"The name of the figure must end in {', '.join(_FORMATS[:-1])} or {_FORMATS[-1]}.")
+        os.environ["MPLBACKEND"] = "Agg"  # no window is wanted, and there may be no screen
+        axes = given_as.report_for(context, arguments if kind.startswith("-") else problem).plot(kind, samples=samples)
+        path, image = path or Path(f"{kind}.png"), BytesIO()
+        (axes.flat[0] if hasattr(axes, "flat") else axes).figure.savefig(image, format=path.suffix[1:].lower(), dpi=160)
+        save(path, image.getvalue())
+    write(f"Wrote {path}.")

@@ -1,0 +1,94 @@
+"""The arguments that say which problem a command is about."""
+
+import os
+import re
+from typing import Annotated, Any
+
+import typer
+
+from symctl import examples
+from symctl.errors import InputError
+
+_METHODS = "zoh (the default), foh, impulse, tustin, forward_euler, backward_euler or matched."
+_GIVEN = """Any key of a problem file, such as "f=k a^k", "Dz=K z/(z-1)", "poly=z^2+z+K" or "x0=[1; 0]"."""
+_SPACES = "Give one problem, put whatever holds a space in quotes, and part names or values with commas."
+PROBLEM = """A problem file, the name of an example, a transfer function such as "1/(s(s+1))", a differential
+equation such as "tau y' + y = u", or the like in z or k. The options --A, --B and --C serve instead."""
+
+
+def option(flag: str, metavar: str, description: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=description, show_default=False)
+
+
+State = Annotated[str | None, option("--A", "MATRIX", 'The state matrix, such as "[0 1; 0 -a]".')]
+Drive = Annotated[str | None, option("--B", "MATRIX", "The input matrix.")]
+Output = Annotated[str | None, option("--C", "MATRIX", "The output matrix.")]
+Direct = Annotated[str | None, option("--D", "MATRIX", "The direct term; 0 if left out.")]
+Method = Annotated[str | None, option("--method", "NAME", _METHODS)]
+Delay = Annotated[str | None, option("--delay", "VALUE", "A delay of the input.")]
+Given = Annotated[list[str] | None, option("--given", "KEY=VALUE", _GIVEN)]
+Period = Annotated[str | None, option("--period", "VALUE", "The period, a name or a value; T if left out.")]
+Assume = Annotated[list[str] | None, option("--assume", "TEXT", 'An inequality, such as "a > 0".')]
+Poles = Annotated[str | None, option("--wanted-poles", "LIST", "Poles for K; dead-beat without.")]
+Sign = Annotated[str | None, option("--sign", "1|-1", "1 for u = K x, the default, or -1 for u = -K x.")]
+At = Annotated[list[str] | None, option("--at", "NAME=VALUE", "Values, such as T=0.2 or a=1,b=2.")]
+Timeout = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="When to give up; 0 for never.")]
+
+_KEYS = {"state": "A", "drive": "B", "output": "C", "direct": "D"}
+_KEYS |= {name: name for name in ("period", "sign", "method", "delay", "wanted_poles")}
+
+
+def report_for(context: typer.Context, arguments: list[str]) -> Any:
+    """Return the report for a command's free arguments, and for those of its options that are named as above."""
+    from symctl.problems.files import read_file
+    from symctl.problems.given import read_problem
+    from symctl.problems.report import Report
+    from symctl.problems.solution import Solution
+
+    values = context.params
+    options = {key: values[name] for name, key in _KEYS.items() if values[name] is not None}
+    for part in values["given"] or []:
+        key, equals, value = part.partition("=")
+        if not equals:
+            raise InputError(f'--given takes KEY=VALUE, such as "f=k a^k", not {part!r}.')
+        options[key.strip()] = value.strip()
+    problem, assume = _one(context, arguments, "A" in options), list(values["assume"] or [])
+    is_file = problem is not None and _names_a_file(problem)
+    given, title, remarks = read_file(str(problem)) if is_file else ({}, "", ())
+    given = {**given, **options, "assume": [given["assume"], *assume] if "assume" in given else assume}
+    report = Report(Solution(read_problem(None if is_file else problem, given, title, remarks)))
+    return report.at(_values(values["at"])) if values["at"] else report
+
+
+def _one(context: typer.Context, arguments: list[str], has_matrices: bool) -> str | None:
+    """Options that are not known arrive here too, since a transfer function may start with a minus sign."""
+    for argument in arguments:
+        if re.fullmatch(r"--.*|-[A-Za-z]", argument):
+            from symctl.problems.given import KEYS
+
+            option = argument.partition("=")[0]
+            key = option.lstrip("-").replace("-", "_")
+            remedy = f'Write --given "{key}=...".' if key in KEYS else f"See symctl {context.info_name} --help."
+            raise InputError(f"There is no option {option}. {remedy}")
+    if len(arguments) > (0 if has_matrices else 1):
+        raise InputError(f"{arguments[-1]!r} is left over. {_SPACES}")
+    return arguments[0] if arguments else None
+
+
+def _names_a_file(problem: str) -> bool:
+    """A formula has an s standing alone, or an equals sign, or a bracket."""
+    if problem in examples.names() or os.path.isfile(problem) or re.search(r"\.[A-Za-z]{2,4}$", problem):
+        return True
+    return not re.search(r"(?<![A-Za-z_])[sz](?![A-Za-z_])|[=(\[]", problem)
+
+
+def _values(options: list[str]) -> dict[str, str]:
+    values = {}
+    for part in (part for option in options for part in re.split(r"[,;\s]+(?=[A-Za-z]\w*\s*=)", option)):
+        name, equals, value = (text.strip() for text in part.partition("="))
+        if not equals:
+            raise InputError(f"--at takes NAME=VALUE, such as T=0.2, not {part!r}.")
+        if name in values:
+            raise InputError(f"--at gives {name} twice.")
+        values[name] = value
+    return values

@@ -1,0 +1,245 @@
+"""Figures, drawn with Matplotlib from plain numbers. Each function fills the axes that it is given."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_MAIN, _SECOND, _WARNING, _FAINT = "#1f5fa8", "#d9730d", "#c0272d", "0.82"
+_SMALL: dict[str, Any] = {"fontsize": 8, "color": "0.45"}
+_CLEAR = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+
+
+class Roots(NamedTuple):
+    poles: Sequence[complex]
+    zeros: Sequence[complex] = ()
+
+
+class Region(NamedTuple):
+    """Where limits allow the poles to be. The frequency is in radians a sample."""
+
+    damping: float = 0
+    radius: float = 1
+    turn: float = 0
+
+
+class Response(NamedTuple):
+    """Each signal is a column."""
+
+    instants: Any
+    samples: Any
+    inputs: Any
+    times: Any = None  # of the continuous output, if there is one
+    outputs: Any = None
+    final: float | None = None
+    band: float = 0
+    ceiling: float | None = None  # what a limit on the overshoot allows
+
+
+def _spiral(zeta: Any, turn: Any) -> Any:
+    return np.exp(turn * (-zeta + 1j * np.sqrt(1 - zeta**2)))
+
+
+def _plane(ax: Any, variable: str) -> None:
+    for line in (ax.axhline, ax.axvline):
+        line(0, color="0.6", linewidth=0.6, zorder=1)
+    ax.set(xlabel=f"Re ${variable}$", ylabel=f"Im ${variable}$")
+
+
+def _z_plane(ax: Any, points: Sequence[complex], *, labelled: bool = True) -> None:
+    """Draw the unit circle, and the lines of equal damping and of equal natural frequency."""
+    left, right = min([-1, *(x.real for x in points)]), max([1, *(x.real for x in points)])
+    margin = (right - left) / 14
+    top = max([1, (right - left) / 3, *(abs(x.imag) for x in points)]) + margin
+    labelled = labelled and top < 1.7
+    for zeta in np.arange(1, 10) / 10:
+        curve = _spiral(zeta, np.linspace(0, np.pi / np.sqrt(1 - zeta**2), 120))
+        ax.plot(*_mirrored(curve), color=_FAINT, linewidth=0.6, zorder=0)
+        if labelled and round(10 * zeta) % 2 and zeta < 0.8:
+            place = _spiral(zeta, 1.1 / np.sqrt(1 - zeta**2)).conjugate()
+            ax.text(
+                place.real, place.imag, rf"$\zeta$ = {zeta:g}" if zeta < 0.2 else f"{zeta:g}", ha="center", **_SMALL
+            )
+    for tenths in range(1, 11):
+        curve = _spiral(np.linspace(0, 1, 80), tenths * np.pi / 10)
+        ax.plot(*_mirrored(curve), color=_FAINT, linewidth=0.6, zorder=0)
+        if labelled and tenths in (2, 4, 6, 8):
+            words = (r"$\omega_0 T$ = " if tenths == 2 else "") + rf"{tenths / 10:g}$\pi$"
+            side = "left" if tenths < 5 else "right"
+            ax.text(1.02 * curve[0].real, 1.02 * curve[0].imag, words, ha=side, va="bottom", **_SMALL)
+    ax.plot(*_mirrored(_spiral(0, np.linspace(0, np.pi, 200))), color="0.2", linewidth=1, zorder=1)
+    _plane(ax, "z")
+    ax.set(aspect="equal", xlim=(left - margin, right + margin + 0.25 * labelled), ylim=(-top, top))
+
+
+def _mirrored(curve: Any) -> tuple[Any, Any]:
+    both = np.concatenate([curve, [np.nan], curve.conjugate()])
+    return both.real, both.imag
+
+
+def _marks(ax: Any, roots: Roots) -> None:
+    for points, marker, label in ((roots.poles, "x", "poles"), (roots.zeros, "o", "zeros")):
+        counts = Counter(complex(round(x.real, 9), round(x.imag, 9)) for x in points)
+        style = {"marker": marker, "markersize": 8, "markeredgewidth": 1.6, "fillstyle": "none", "linestyle": ""}
+        if counts:
+            color = _MAIN if marker == "x" else _SECOND
+            ax.plot([x.real for x in counts], [x.imag for x in counts], color=color, label=label, zorder=4, **style)
+        for x in (x for x in counts if counts[x] > 1):
+            ax.annotate(f"({counts[x]})", (x.real, x.imag), (5, 6), textcoords="offset points", fontsize=9)
+
+
+def _legend(ax: Any) -> None:
+    """Put it above the axes, where it hides nothing."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize=9, columnspacing=1.2)
+
+
+def pole_zero(ax: Any, roots: Roots, region: Region | None = None) -> None:
+    _z_plane(ax, [*roots.poles, *roots.zeros])
+    if region:
+        angle = np.linspace(0, np.pi, 400)
+        slope = region.damping / np.sqrt(max(1 - region.damping**2, 1e-12))
+        decay = np.maximum.reduce(
+            [
+                slope * angle,
+                np.full_like(angle, -np.log(region.radius)),
+                np.sqrt(np.maximum(region.turn**2 - angle**2, 0)),
+            ]
+        )
+        edge = np.exp(-decay + 1j * angle)
+        edge = np.concatenate([edge, edge[::-1].conjugate()])
+        ax.fill(edge.real, edge.imag, color="#2e8b57", alpha=0.16, linewidth=0, label="region of the rules of thumb")
+    _marks(ax, roots)
+    _legend(ax)
+
+
+def planes(axes: Sequence[Any], continuous: Roots, discrete: Roots, nyquist: float) -> None:
+    left, right = axes
+    points = [*continuous.poles, *continuous.zeros]
+    height = 1.25 * max([nyquist, *(abs(x.imag) for x in points)])
+    size = max([abs(x) for x in points if x] or [nyquist])
+    low, high = min([-size / 2, *(x.real for x in points)]) - size / 4, max([0, *(x.real for x in points)]) + size / 2
+    left.fill_between([low, 0], -nyquist, nyquist, color=_MAIN, alpha=0.08, linewidth=0)
+    for sign in (1, -1):
+        left.axhline(sign * nyquist, color="0.4", linestyle="--", linewidth=0.8)
+        left.text(high, sign * nyquist, rf"${'-' * (sign < 0)}\pi/T$ ", ha="right", va="bottom", **_SMALL)
+    _plane(left, "s")
+    left.set(xlim=(low, high), ylim=(-height, height), box_aspect=1)
+    _marks(left, continuous)
+    _z_plane(right, [*discrete.poles, *discrete.zeros], labelled=False)
+    circle = _spiral(0, np.linspace(0, 2 * np.pi, 200))
+    right.fill(circle.real, circle.imag, color=_MAIN, alpha=0.08, linewidth=0)
+    _marks(right, discrete)
+    for ax in axes:
+        _legend(ax)
+
+
+def response(axes: Sequence[Any], found: Response, time: str) -> None:
+    above, below = axes
+    several = found.samples.shape[1] > 1
+    if found.final is not None:
+        above.axhspan(*(found.final * (1 + side * found.band) for side in (-1, 1)), color="0.88", linewidth=0)
+    if found.ceiling is not None:
+        above.axhline(found.ceiling, color=_WARNING, linestyle="--", linewidth=1, label="limit")
+    for i, samples in enumerate(found.samples.T):
+        color, name = f"C{i}" if several else _MAIN, f"y_{{{i + 1}}}" if several else "y"
+        if found.times is None:
+            above.vlines(found.instants, 0, samples, color=color, linewidth=0.7)
+        else:
+            above.plot(found.times, found.outputs[:, i], color=color, linewidth=1.3, label=f"${name}(t)$")
+        label = None if several and found.times is not None else f"${name}(k)$"
+        above.plot(found.instants, samples, "o", color=color, markersize=4.5 if len(samples) < 60 else 2, label=label)
+    for i, inputs in enumerate(found.inputs.T):
+        alone = found.inputs.shape[1] == 1
+        below.step(
+            found.instants,
+            inputs,
+            where="post",
+            color=_SECOND if alone else f"C{i}",
+            label=None if alone else f"$u_{{{i + 1}}}$",
+        )
+    for ax, label in ((above, "output"), (below, "held input")):
+        ax.axhline(0, color="0.6", linewidth=0.6, zorder=0)
+        ax.set(ylabel=label, xlim=(found.instants[0], found.instants[-1]))
+        _legend(ax)
+    below.set_xlabel(time)
+
+
+def against_period(
+    axes: Sequence[Any], periods: Any, curves: Sequence[Mapping[str, Any]], marked: Mapping[float, str], name: str
+) -> None:
+    """`marked` has a label for each pathological period."""
+    for ax, group in zip(axes, curves, strict=True):
+        for label, values in group.items():
+            ax.plot(periods, values, linewidth=1.3, label=label)
+        for i, period in enumerate(marked):
+            words = "pathological" if ax is axes[0] and not i else None
+            ax.axvline(period, color=_WARNING, linestyle=":", linewidth=1.1, label=words)
+        sizes = np.abs(np.concatenate(list(group.values())))
+        if np.nanmax(sizes) > 12 * (typical := np.nanpercentile(sizes, 70)) > 0:  # it has poles, or grows fast
+            top, bottom = (np.nanmax(sign * np.concatenate(list(group.values()))) for sign in (1, -1))
+            ax.set_ylim(*(sign * (np.clip(x, 0, 6 * typical) + typical / 2) for sign, x in ((-1, bottom), (1, top))))
+        ax.axhline(0, color="0.6", linewidth=0.6, zorder=0)
+        ax.set_xlim(0, periods[-1])
+        _legend(ax)
+    if 0 < len(marked) <= 8:
+        axes[-1].set_xticks([0, *marked], ["0", *marked.values()])
+    axes[-1].set_xlabel(name)
+
+
+def root_locus(ax: Any, roots: Roots, branches: Any, crossings: Mapping[complex, str], closed: Any = ()) -> None:
+    """`branches` has a column for each pole of the loop."""
+    near = [x for x in (*roots.poles, *roots.zeros) if abs(x) < 4]
+    turning = (
+        [x for x in branches.flat if abs(x.imag) > 1e-6 and abs(x) < 4]
+        if len(roots.poles) - len(roots.zeros) < 2
+        else []
+    )
+    _z_plane(ax, [*near, *turning, -1.3, 1.3, 1.3j], labelled=False)
+    ax.plot(branches.real, branches.imag, color=_MAIN, linewidth=1.4, zorder=2)
+    for place, label in crossings.items():
+        ax.plot(place.real, place.imag, "o", color=_WARNING, markersize=4, zorder=5)
+        ax.annotate(
+            label, (place.real, place.imag), (5, 7), textcoords="offset points", fontsize=9, color=_WARNING, bbox=_CLEAR
+        )
+    if len(closed):
+        ax.plot(np.real(closed), np.imag(closed), "s", color="0.1", markersize=5, label="closed loop", zorder=5)
+    _marks(ax, roots)
+    _legend(ax)
+
+
+def frequency(
+    axes: Sequence[Any], omega: Any, curves: Mapping[str, Any], crossovers: Sequence[tuple[float, str]], unit: str
+) -> None:
+    """The last frequency is pi/T. The first curve is the discrete one."""
+    above, below = axes
+    for (label, values), style in zip(
+        curves.items(), ({"color": _MAIN}, {"color": _SECOND, "linestyle": "--"}), strict=False
+    ):
+        with np.errstate(divide="ignore"):
+            above.semilogx(omega, 20 * np.log10(np.abs(values)), label=label, linewidth=1.3, **style)
+        below.semilogx(omega, _phase(values), linewidth=1.3, **style)
+    for (place, label), color in zip(crossovers, (_WARNING, "#2e8b57"), strict=False):
+        above.axvline(place, color=color, linestyle=":", label=label)
+        below.axvline(place, color=color, linestyle=":")
+    low, high = above.get_ylim()
+    above.set_ylim(max(low, high - 160), high)
+    below.yaxis.get_major_locator().set_params(steps=[1, 1.5, 3, 4.5, 9, 10])
+    for ax, label in ((above, "gain, dB"), (below, "phase, degrees")):
+        ax.axvline(omega[-1], color="0.2", linewidth=1)
+        ax.grid(which="both", color="0.92", linewidth=0.6)
+        ax.set(ylabel=label, xlim=(omega[0], 1.5 * omega[-1]), axisbelow=True)
+    below.annotate(r"$\pi/T$", (omega[-1], 1), (3, -12), xycoords=("data", "axes fraction"), textcoords="offset points")
+    below.set_xlabel(unit)
+    _legend(above)
+
+
+def _phase(values: Any) -> Any:
+    """Return it unwrapped, starting between -270 and 90 degrees. A pole on the circle is a drop of half a turn."""
+    angles = np.angle(values)
+    steps = (np.diff(angles) + np.pi) % (2 * np.pi) - np.pi
+    is_peak = np.abs(values[1:]) > np.abs(np.concatenate([values[2:], values[-1:]]))
+    steps = np.where(np.abs(steps) > 3, np.abs(steps) * np.where(is_peak, -1, 1), steps)
+    first = angles[0] - 2 * np.pi * (angles[0] > np.pi / 2 - 0.2)
+    return np.degrees(first + np.concatenate([[0], np.cumsum(steps)]))

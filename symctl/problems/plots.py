@@ -1,0 +1,331 @@
+"""The kinds of figure, and the numbers that each takes from a problem. This module needs Matplotlib."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from sympy import Expr, S, Symbol, exp
+
+from symctl import symbols
+from symctl.algebra.rational import Rational
+from symctl.control.systems import size
+from symctl.errors import CannotDeriveError, DoesNotExistError, InputError, unknown_name
+from symctl.notes import figures
+from symctl.notes.figures import Region, Response, Roots
+from symctl.notes.latex import Latex
+from symctl.numeric import expansions, locus
+from symctl.numeric.calculator import Calculator
+from symctl.numeric.evaluation import Evaluator
+from symctl.numeric.simulation import Simulation
+from symctl.problems.limits import SecondOrderProblem
+from symctl.problems.loop_problem import LoopProblem
+from symctl.problems.matrix_problem import MatrixProblem
+from symctl.problems.polynomial_problem import PolynomialProblem
+from symctl.problems.recomputation import Recomputation
+from symctl.problems.results import chosen, look_up
+from symctl.problems.solution import Solution
+from symctl.problems.system_problem import SystemProblem
+from symctl.symbols import entries, s, symbols_in, z
+
+_BITS = 200
+_POINTS = 500
+_FEWEST_SAMPLES, _MOST_SAMPLES = 10, 2000
+
+
+class Plot:
+    """One problem, as the figures see it."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.problem = solution, solution.problem
+        self._p: Any = solution.problem
+
+    def __getitem__(self, name: str) -> Any:
+        return self.solution.exact(look_up(self.problem, name))
+
+    def has(self, name: str) -> bool:
+        return any(result.name == name for result in chosen(self.problem, "all"))
+
+    def need(self, *values: Any, but: Sequence[Symbol | None] = ()) -> None:
+        """Refuse values that still hold parameters."""
+        if free := [x for x in symbols_in(entries(values)) if x in self.problem.parameters and x not in but]:
+            example = ",".join(f"{x}=1" for x in free)
+            raise InputError(f"A figure needs numbers. Give them with --at {example}, or with .at(...).")
+
+    def numbers(self, value: Any) -> list[complex]:
+        self.need(value)
+        return list(map(complex, Evaluator().values(entries(value), 17)))
+
+    def number(self, value: Expr) -> float:
+        return self.numbers(value)[0].real
+
+    def roots(self) -> Roots:
+        if isinstance(self.problem, PolynomialProblem):
+            return Roots(self.numbers(self["roots"]))
+        if isinstance(p := self.problem, SecondOrderProblem):
+            return Roots(self.numbers([exp(x * p.period) for x in self["poles_s"]] if self.has("poles_s") else []))
+        if not self.has("poles"):
+            return Roots(self.numbers(self["eigenvalues"]))
+        if self.has("Gz") and self["Gz"] == 0:
+            return Roots([])
+        return Roots(self.numbers(self["poles"]), self.numbers(self["zeros"]))
+
+    def pole_zero(self, ax: Any) -> None:
+        names = {"damping": "min_damping_ratio", "radius": "max_pole_radius", "turn": "min_natural_frequency"}
+        bounds = {
+            field: self.number(self[name] * (self.problem.period if field == "turn" else 1))
+            for field, name in names.items()
+            if self.has(name)
+        }
+        figures.pole_zero(ax, self.roots(), Region(**bounds) if bounds else None)
+
+    def planes(self, axes: Any) -> None:
+        p = self._p
+        if size(p.plant) == (1, 1):
+            self.need(self["Gs"], p.period)
+            functions = Rational.of(p.scope, p.undelayed_Gs[0], discrete=False), p.transforms[0].rational
+            both = list(map(self._roots_of, functions))
+        else:
+            both = [Roots(self.numbers(self[name])) for name in ("eigenvalues_A", "eigenvalues")]
+        figures.planes(axes, both[0], both[1], np.pi / self.number(p.period))
+
+    def _roots_of(self, function: Rational) -> Roots:
+        sides = (function.pole_values(), function.zero_values()) if function.numerator else ([], [])
+        return Roots(*(self.numbers(self.solution.resolved(side)) for side in sides))
+
+    def response(self, axes: Any, count: int | None = None) -> None:
+        p, in_samples = self._p, self._p.period.is_Symbol and not self._p.is_continuous
+        self.need(
+            replace(p, relations=(), wanted_poles=None, observer_poles=None)._expressions(), but=[p.period] * in_samples
+        )
+        for entry in p.transforms if min(size(p.plant)) else ():
+            entry.check_causal()
+        _ = isinstance(p, LoopProblem) and p.loop  # which refuses a loop that is not causal or not well posed
+        count = count or self._duration()
+        known = {name: self[name] for name in ("Gz", "Dz") if self.has(name)}
+        T = 1.0 if in_samples else self.number(p.period)
+        r = Recomputation(p, known, [S(count)], Evaluator({p.period: S.One} if in_samples else {}), _BITS)
+        if isinstance(p, LoopProblem):
+            inputs, samples = Simulation(r, r.discrete, *expansions.polynomials(r, known["Dz"], z)).trace(count + 1)
+        else:
+            if not (p.u or p.x0 is not None or p.initial or getattr(p.plant, "forcing", 0) != 0):
+                r.problem = replace(p, u=(S.One, *[S.Zero] * size(p.plant)[1])[: size(p.plant)[1]])
+            inputs = [0 if u is None else list(u) for u in r.inputs]
+            samples = [list(y) if hasattr(y, "rows") else y for y in r.outputs]
+        found = Response(np.arange(count + 1) * T, _columns(samples), _columns(inputs))
+        if p.is_continuous and self.has("eigenvalues_A"):
+            found = found._replace(**self._between(r, found.inputs, T))
+        if isinstance(p, LoopProblem) and self["stable"] is S.true:
+            final = self.number(1 - self["step_error"])
+            ceiling = p.limits.max_overshoot and final * (1 + self.number(p.limits.max_overshoot))
+            found = found._replace(final=final, band=self.number(p.limits.band), ceiling=ceiling)
+        figures.response(axes, found, "sample" if in_samples else "time")
+
+    def _duration(self) -> int:
+        """Return a number of samples that shows the slowest mode settle, or a growing one start."""
+        with suppress(DoesNotExistError, CannotDeriveError):
+            if isinstance(self.problem, LoopProblem):
+                settling = self.number(self["settling_time_sampled"] / self.problem.period)
+                return int(np.clip(1.5 * settling, _FEWEST_SAMPLES, _MOST_SAMPLES))
+        poles = [x for x in self.roots().poles if abs(x) > 1e-9 and abs(x - 1) > 1e-9]
+        rates = np.log(np.array(poles, dtype=complex))
+        spans = [min(5 / abs(x.real or 1e-9), 25 / abs(x)) for x in rates if x.real < 1e-9] or [0]
+        spans = [3 / x.real for x in rates if x.real >= 1e-9] or spans
+        return int(np.clip(max(spans) + len(self.roots().poles), _FEWEST_SAMPLES, _MOST_SAMPLES))
+
+    def _between(self, r: Recomputation, inputs: Any, T: float) -> dict[str, Any]:
+        """Return the plant's own output under the held inputs. A delay shifts the inputs on a fine grid."""
+        p, plant = self._p, r.continuous
+        delay, fine = self.number(p.delay), max(_POINTS // len(inputs), 8)
+        edges = sorted({*np.linspace(0, T, fine + 1), delay % T})
+        C, D, x = _array(plant.C), _array(plant.D), _array(r.numbers(p.x0))[: plant.n, 0] if p.x0 else np.zeros(plant.n)
+        flows = [list(map(_array, plant.flow(r.context.mpf(b - a)))) for a, b in pairwise(edges)]
+        times, outputs = [], []
+        for k in range(len(inputs) - 1):
+            for (a, b), (F, G) in zip(pairwise(edges), flows, strict=True):
+                latest = int(np.floor((k * T + (a + b) / 2 - delay) / T))
+                u = (inputs[latest] if latest >= 0 else 0 * inputs[0])[: G.shape[1]]
+                times += [k * T + a, k * T + b]
+                outputs += [C @ x + D @ u, C @ (x := F @ x + G @ u) + D @ u]
+        return {"times": np.array(times), "outputs": np.array(outputs)}
+
+    def against_period(self, axes: Any) -> None:
+        p = self._p
+        if not p.period.is_Symbol:
+            taken = {x.name for x in p.parameters}
+            period = next(x for x in (symbols.T, Symbol("h"), Symbol("T_s")) if x.name not in taken)
+            return Plot(Solution(replace(p, period=period))).against_period(axes)
+        T, spell, gain = p.period, Latex(), self["K"]
+        determinant = self["det_R"] if gain.rows == 1 else (self["R"] * self["R"].T)
+        self.need(gain, determinant, but=[T])
+        bases = self["pathological_periods"]
+        rates = [abs(x) for x in self.numbers(self["eigenvalues_A"]) if x]
+        end = 2.4 * self.number(bases[0]) if bases else 3 / min(rates, default=1)
+        marked = {
+            self.number(n * x): f"${spell(n * x)}$" for x in bases for n in range(1, int(end / self.number(x)) + 1)
+        }
+        periods = np.linspace(0, end, _POINTS // 2 + 1)[1:] - end / 997 / _POINTS
+        values = np.array([_values([*entries(determinant), *gain], {T: _rational(x)}) for x in periods])
+        for period in marked:
+            values[np.argmin(abs(periods - period)), -len(gain) :] = np.nan
+        first = {r"$\det R$": values[:, 0]}
+        if gain.rows > 1:
+            products = values[:, : -len(gain)].reshape(-1, gain.cols, gain.cols)
+            first = {r"$\sqrt{\det R R^T}$": np.sqrt(np.abs(np.linalg.det(products)))}
+        names = (f"$K_{{{f'{i + 1}' * (gain.rows > 1)}{j + 1}}}$" for i in range(gain.rows) for j in range(gain.cols))
+        gains = dict(zip(names, values[:, -len(gain) :].T, strict=True))
+        return figures.against_period(
+            axes, periods, [first, gains], dict(sorted(marked.items())), f"period ${spell(T)}$"
+        )
+
+    def _open_loop(self) -> Expr:
+        return self["Gz"] * (self["Dz"] if isinstance(self.problem, LoopProblem) else 1)
+
+    def root_locus(self, ax: Any) -> None:
+        p, gain = self._p, self.problem.varied
+        is_poly = isinstance(p, PolynomialProblem)
+        if is_poly and gain is None:
+            raise InputError("A root locus of a polynomial needs a parameter to vary. Name it as gain.")
+        function = p.poly if is_poly else self._open_loop()
+        self.need(function, but=[gain])
+
+        def sides(value: int) -> list[Any]:
+            calculator = Calculator(Evaluator({gain: S(value)} if gain else {}), _BITS)
+            return [locus.dense(side) for side in expansions.polynomials(calculator, function, z)]
+
+        if gain is None:
+            above, below = sides(1)
+        else:  # the loop's polynomial at three gains, which must lie on a line
+            a, b, c = (sides(n)[0] if is_poly else np.polyadd(*sides(n)) for n in (1, 2, 3))
+            above, below = np.polysub(b, a), np.polysub(2 * a, b)
+            if not np.allclose(np.polysub(np.polysub(c, b), above), 0, atol=1e-10 * max(abs(a))):
+                raise CannotDeriveError(f"A root locus needs a characteristic polynomial that is linear in {gain}.")
+        found = locus.trace(below, above)
+        name = f"${Latex()(gain)}$" if gain else "gain"
+        crossings = {place: f"{name} = {value:.3g}" for value, place in found.crossings}
+        closed = np.roots(np.polyadd(below, above)) if isinstance(p, LoopProblem) and gain is None else ()
+        figures.root_locus(ax, Roots(found.starts, found.ends), found.branches, crossings, closed)
+
+    def frequency(self, axes: Any) -> None:
+        p, is_loop, function = self._p, isinstance(self.problem, LoopProblem), self._open_loop()
+        in_samples = p.period.is_Symbol and not p.is_continuous
+        self.need(function, [p.period] * (not in_samples))
+        T, calculator = 1.0 if in_samples else self.number(p.period), Calculator(Evaluator(), _BITS)
+        context, (above, below) = calculator.context, expansions.polynomials(calculator, function, z)
+        corners = [abs(np.log(complex(x))) for side in (above, below) for x in np.roots(locus.dense(side)) if x]
+        angles = np.geomspace(min([1, *(x for x in corners if x > 1e-4)]) / 30, np.pi * (1 - 1e-4), _POINTS)
+
+        def value(x: Any) -> complex:
+            top, bottom = (context.fsum(c * x**n for n, c in side.items()) for side in (above, below))
+            return complex(top / bottom)
+
+        curves = {"$D(z) G(z)$" if is_loop else "$G(z)$": np.array([value(context.expj(x)) for x in angles])}
+        if p.is_continuous and not is_loop:
+            Gs, points = self["Gs"], (S.ImaginaryUnit * _rational(x / T) for x in angles)
+            curves["$G(s)$"] = np.array([complex(Evaluator({s: x}).values([Gs], 8)[0]) for x in points])
+        marks = []
+        for name, crossover, words in _MARGINS if is_loop else ():
+            with suppress(DoesNotExistError):
+                place = self.number(self[crossover] * (p.period if in_samples else 1))
+                marks += [(place, words.format(self.number(self[name])))] * (place > 0)
+        figures.frequency(axes, angles / T, curves, marks, "radians a sample" if in_samples else "frequency, rad/s")
+
+
+_MARGINS = (
+    ("gain_margin", "phase_crossover", "gain margin {:.3g}"),
+    ("phase_margin_degrees", "gain_crossover", "phase margin {:.3g}\N{DEGREE SIGN}"),
+)
+
+
+def _rational(value: float) -> Expr:
+    return S(int(value * 2**60)) / 2**60
+
+
+def _values(expressions: list[Expr], point: dict[Symbol, Expr]) -> list[float]:
+    try:
+        return [float(x.real) for x in Evaluator(point).values(expressions, 8)]
+    except DoesNotExistError:
+        return [np.nan] * len(expressions)
+
+
+def _array(matrix: Any) -> Any:
+    return np.array([complex(x).real for x in matrix]).reshape(matrix.rows, matrix.cols)
+
+
+def _columns(rows: Sequence[Any]) -> Any:
+    return np.array([[complex(x).real for x in (row if isinstance(row, list) else [row])] for row in rows])
+
+
+class Kind(NamedTuple):
+    draw: Callable[..., None]
+    grid: tuple[int, int]  # of axes
+    inches: tuple[float, float]
+    needs: str
+    applies: Callable[[Any], Any]
+
+
+def _is_single(p: Any) -> bool:
+    return isinstance(p, SystemProblem) and size(p.plant) == (1, 1)
+
+
+KINDS = {
+    "pole-zero": Kind(
+        Plot.pole_zero,
+        (1, 1),
+        (5, 4.8),
+        "a system, a signal or a polynomial",
+        lambda p: not isinstance(p, MatrixProblem),
+    ),
+    "planes": Kind(Plot.planes, (1, 2), (8, 4), "a continuous plant", lambda p: getattr(p, "is_continuous", False)),
+    "response": Kind(
+        Plot.response,
+        (2, 1),
+        (6, 4.4),
+        "a system with an output",
+        lambda p: isinstance(p, SystemProblem) and size(p.plant)[0],
+    ),
+    "period": Kind(
+        Plot.against_period,
+        (2, 1),
+        (6, 4.8),
+        "a plant with an input, behind a zero-order hold with no delay",
+        lambda p: isinstance(p, SystemProblem) and p.is_plain and size(p.plant)[1],
+    ),
+    "root-locus": Kind(
+        Plot.root_locus,
+        (1, 1),
+        (5, 4.8),
+        "a system with one input and one output, or a polynomial",
+        lambda p: _is_single(p) or isinstance(p, PolynomialProblem),
+    ),
+    "frequency": Kind(Plot.frequency, (2, 1), (6, 4.8), "a system with one input and one output", _is_single),
+}
+
+
+def plot(solution: Solution, name: str, ax: Any, samples: int | None) -> Any:
+    """Draw on some axes, or on those of a new figure, and return them."""
+    from matplotlib import pyplot
+
+    if (kind := KINDS.get(str(name).replace("_", "-"))) is None:
+        raise unknown_name("kind of figure", str(name), KINDS)
+    if not kind.applies(solution.problem):
+        raise InputError(f"The figure {name} needs {kind.needs}.")
+    if samples is not None and not (name == "response" and isinstance(samples, int) and 0 < samples <= _MOST_SAMPLES):
+        raise InputError(f"samples goes with the figure response, and is a whole number from 1 to {_MOST_SAMPLES:,}.")
+    count, own = kind.grid[0] * kind.grid[1], None
+    if ax is None:
+        heights = [2, 1] if name == "response" else None
+        own, ax = pyplot.subplots(
+            *kind.grid, figsize=kind.inches, sharex=kind.grid[0] > 1, height_ratios=heights, layout="constrained"
+        )
+    elif np.size(ax) != count:
+        raise InputError(f"The figure {name} is drawn on {count} axes, but {np.size(ax)} were given.")
+    try:
+        kind.draw(Plot(solution), np.ravel(ax) if count > 1 else np.ravel(ax)[0], *[samples] * bool(samples))
+    except BaseException:
+        if own:
+            pyplot.close(own)
+        raise
+    return ax
