@@ -24,6 +24,7 @@ from sympy import (
     S,
     Symbol,
     Union,
+    ordered,
     symbols,
 )
 
@@ -77,7 +78,8 @@ def entrywise(function: Callable[[Expr], Expr], value: Any) -> Any:
 
 def statement(kind: Any, *arguments: Any) -> Any:
     """Build a relation, a conjunction or a set as it stands. SymPy would try to decide it, slowly and less surely."""
-    built = Basic.__new__(kind, *arguments)
+    is_small = kind in (And, Or) and sum(map(size, arguments)) <= _MAX_TIDIED
+    built = Basic.__new__(kind, *(ordered(arguments) if is_small else arguments))  # SymPy's order, for == to work
     if kind in (And, Or, Union):
         built._argset = frozenset(arguments)
     return built

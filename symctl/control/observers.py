@@ -79,6 +79,17 @@ class Observer:
 
     @cached_property
     def gain(self) -> Gain:
+        found = self._found()
+        if self._kind != "reduced":
+            return found
+        return found._replace(provisos=lambda: [*found.provisos(), *self._determinants()])
+
+    def _determinants(self) -> list[Expr]:
+        """Return what must not vanish for the measured states to be put last in the way that they were."""
+        work = self._model().work
+        return [work.form.product(matrices.determinant(work, matrix)) for matrix in self.coordinates]
+
+    def _found(self) -> Gain:
         """The reduced-order gain is the unmeasured part of that of a current observer with one more pole at zero."""
         plant, wanted, is_reduced = self._plant, self._wanted, self._kind == "reduced"
         if plant and is_reduced:

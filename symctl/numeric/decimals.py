@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Add, CRootOf, Expr, Mul, S
 
 from symctl.numeric.evaluation import SWITCHES, Crossing, Evaluator, Root, to_float
-from symctl.symbols import entrywise, parts
+from symctl.symbols import entrywise, is_statement, parts, s, z
 
 
 class Decimals:
@@ -26,7 +26,13 @@ class Decimals:
 
     def of(self, value: Any) -> Any:
         """Return a scalar or matrix with decimals for its numbers. Whole numbers beside a symbol stay: z - 1."""
-        return entrywise(lambda e: self._float(e) if self.is_constant(e) else self._rounded(e), value)
+
+        def rounded(entry: Expr) -> Expr:
+            if entry.is_Integer and is_statement(value):
+                return entry
+            return self._float(entry) if self.is_constant(entry) else self._rounded(entry)
+
+        return entrywise(rounded, value)
 
     def is_constant(self, expression: Expr) -> bool:
         """Tell whether an expression holds no symbol."""
@@ -53,6 +59,12 @@ class Decimals:
             if not all(Add(*constants).is_Integer for constants in groups.values()):
                 inside = Add(*(self._term(constant * Add(*constants), x) for x, constants in groups.items()))
                 return Mul(inside, *(self._factor(factor) for factor in factors if not factor.is_Add))
+        if len(sums) > 1 and not constant.is_Integer:  # a gain times (z - 0.88)(z + 0.967), as zeros are listed
+            for i, factor in enumerate(factors):
+                groups = self._spread(factor) if factor.is_Add else {}
+                if groups and all(shape == 1 or shape.as_base_exp()[0] in (s, z) for shape in groups):
+                    lead = Add(*groups[max(groups, key=lambda shape: shape.as_base_exp()[1] if shape != 1 else 0)])
+                    constant, factors[i] = constant * lead, Add(*(Add(*c) / lead * x for x, c in groups.items()))
         number = constant if constant.is_Integer and abs(constant) < 10**self._digits else self._float(constant)
         factors = [self._factor(factor) for factor in factors]
         return Mul(number, *factors, evaluate=False) if shape.is_Add and number not in (0, 1) else Mul(number, *factors)

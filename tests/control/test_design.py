@@ -5,7 +5,7 @@ from random import Random
 import control
 import numpy as np
 import pytest
-from sympy import Matrix, Rational, eye, zeros
+from sympy import Matrix, Ne, Rational, Symbol, eye, zeros
 
 import symctl as sc
 from tests.oracle import parse, same
@@ -162,3 +162,9 @@ def test_the_deadbeat_observers_of_each_benchmark_plant_are_confirmed(name):
 def test_several_inputs_with_radicals_and_named_roots():
     report = sc.derive(A="[0 sqrt(2) 1/2; 0 0 1/2; -1 0 0]", B="[sqrt(2) 0; 2 1/2; 0 0]", C="[sqrt(2) 0 0]", period=1)
     assert report.verify(30, only="K, deadbeat_steps, observer_y").confirmed == ("K", "deadbeat_steps", "observer_y")
+
+
+def test_the_conditions_of_a_reduced_observer_keep_its_coordinates():
+    report = sc.derive(F="[0 1; -1 0]", H="[a 1]")
+    report["L_reduced"]
+    assert Ne(Symbol("a"), 0) in report.conditions

@@ -26,6 +26,7 @@ def test_the_servo_misses_two_limits_that_the_rules_of_thumb_pass():
     figures |= {"damping_ratio": 0.56236862, "theta": 1.73363754, "peak_time_continuous": 1.90139051}
     assert {name: round(float(report[name]), 8) for name in figures} == figures
     text = " ".join(str(report).split())
+    assert "0.628864*(z - 0.88)*(z + 0.967219)" in text  # 13 (10 e^-0.1 - 9), and the two zeros
     assert "The rule of thumb gives 0.1181, and would wrongly pass the loop." in text
     assert "The zero 0.88 does not quite cancel the pole 0.876" in text
     assert report.verify()
@@ -181,7 +182,7 @@ def test_verdicts_and_sets_in_json():
     done = CliRunner().invoke(app, [*arguments, "stable,gain_range,parabola_error,reachable"])
     found = {name: result["value"] for name, result in json.loads(done.stdout)["results"].items()}
     assert found == {
-        "stable": "And(K < 1, K > 0)",
+        "stable": "And(K > 0, K < 1)",
         "gain_range": "Interval(0, 1, True, True)",
         "parabola_error": "oo",
         "reachable": True,

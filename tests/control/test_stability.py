@@ -127,3 +127,8 @@ def test_a_jordan_block_that_a_parameter_can_undo():
 def test_a_matrix_or_a_polynomial_is_not_taken_for_a_stable_gain(given):
     with pytest.raises(sc.InputError, match="jury"):
         sc.stability(given)
+
+
+def test_a_condition_equals_the_same_one_built_in_sympy():
+    a = Symbol("a")
+    assert sc.derive(F="a")["stable"] == sc.derive(F="a").evalf()["stable"] == (a > -1) & (a < 1)

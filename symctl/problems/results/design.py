@@ -188,7 +188,12 @@ def _for_observer(kind: str) -> list[Result]:
 
     def compensator(p: SystemProblem) -> Conditional:
         feedback, observer = p.analysis.feedback, p.analysis.observer(kind)
-        return _with(unwrapped(observer.compensator(feedback.rows)), feedback.gain, observer.gain)
+        return _with(
+            unwrapped(observer.compensator(feedback.rows)),
+            feedback.gain,
+            observer.gain,
+            divides=any(p.discrete_system.D),
+        )
 
     equation = "in $v(k+1) = V v + Y y + U u$"
     return [

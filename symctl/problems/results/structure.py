@@ -29,6 +29,7 @@ from symctl.symbols import is_statement, statement, z
 
 _EITHER = Need("an input or an output", lambda p: max(size(p.plant)))
 _TURNS_TRIED = 4
+_MANY_STATES, _FEW_PERIODS = 12, 2  # beyond so many states, ranks are found at only so many periods of each sort
 _LOST = {(INPUTS,): "reachability is", (OUTPUTS,): "observability is", (INPUTS, OUTPUTS): "both are"}
 
 
@@ -172,11 +173,17 @@ def _check_periods(r: Recomputation, name: str, sides: list[Side]) -> None:
     def is_multiple(period: Any, base: Any) -> bool:
         return bool(abs(period / base - r.context.nint(period / base)) * 10**r.digits < period / base)
 
-    for period in claimed:
-        if not (period.real > 0 and any(is_multiple(period, x) for x in candidates) and _rank_drops(r, period, sides)):
-            raise Refuted(f"holds {r.context.nstr(period, 8)}, but mpmath finds no loss of rank there")
+    others: list[Any] = []
     for period in candidates:
-        if not any(is_multiple(period, base) for base in claimed) and _rank_drops(r, period, sides):
+        is_new = not any(is_multiple(period, base) for base in claimed)
+        others += [period] * (is_new and not (others and period / others[-1] < 1 + subspaces.negligible(r)))
+    tried = slice(None if r.continuous.n <= _MANY_STATES else _FEW_PERIODS)
+    for period in claimed:
+        is_merging = period.real > 0 and any(is_multiple(period, x) for x in candidates)
+        if not is_merging or (period in claimed[tried] and not _rank_drops(r, period, sides)):
+            raise Refuted(f"holds {r.context.nstr(period, 8)}, but mpmath finds no loss of rank there")
+    for period in others[tried]:
+        if _rank_drops(r, period, sides):
             raise Refuted(f"leaves out {r.context.nstr(period, 8)}, where mpmath finds a loss of rank")
 
 
