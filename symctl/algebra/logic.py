@@ -178,16 +178,17 @@ class Logic:
 
     def write(self, claim: Statement) -> Any:
         """Return a statement as SymPy: true, false, or inequalities that may hold names."""
-        return _written(self.simplified(claim))
+        return written(self.simplified(claim))
 
     def relations(self, claim: Statement) -> list[Any]:
         """Return a statement as a list of conditions."""
-        return list(map(_written, conjuncts(self.simplified(claim))))
+        return list(map(written, conjuncts(self.simplified(claim))))
 
 
-def _written(claim: Statement) -> Any:
+def written(claim: Statement) -> Any:
+    """Return a statement as SymPy, just as it stands."""
     if isinstance(claim, Group):
-        return statement(And if claim.needs_all else Or, *map(_written, claim.parts))
+        return statement(And if claim.needs_all else Or, *map(written, claim.parts))
     return S(claim) if isinstance(claim, bool) else relation(claim.value, claim.signs)
 
 

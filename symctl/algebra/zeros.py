@@ -5,14 +5,15 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any
 
-from sympy import ConditionSet, Expr, Interval, Max, Min, Mul, S, Symbol, Union, exp, gcd, log
+from sympy import Abs, ConditionSet, Expr, Interval, Max, Min, Mul, S, Symbol, Union, exp, gcd, log
 
 from symctl.algebra import polar
-from symctl.algebra.logic import Atom, Logic, Statement, all_of, conjuncts
+from symctl.algebra.logic import Atom, Logic, Statement, all_of, conjuncts, written
 from symctl.algebra.monomials import by_power
 from symctl.algebra.names import LONG
 from symctl.algebra.rational import Rational, workspace
 from symctl.algebra.scope import Scope
+from symctl.numeric.assumptions import SIGNS, Assumptions
 from symctl.numeric.calculator import Calculator, exact
 from symctl.numeric.evaluation import UNKNOWN, Crossing, Evaluator
 from symctl.numeric.waves import BITS, Undecided, Waves
@@ -63,9 +64,10 @@ def solution_set(logic: Logic, claim: Statement, x: Symbol) -> tuple[Any, list[A
     if claim is False:
         return S.EmptySet, []
     resolved = {part: entrywise(work.names.resolve, logic.write(part)) for part in conjuncts(claim)}
-    varying = [part for part, written in resolved.items() if holders(written, x)]
+    varying = [part for part, whole in resolved.items() if holders(whole, x)]
     others = logic.relations(all_of(part for part in resolved if part not in varying))
     low, high = work.assumptions.bounds(x)
+    varying += _assumed(work.assumptions, x)
     whole = (S.NegativeInfinity if low is None else low, S.Infinity if high is None else high)
     atoms = [Atom(work.names.resolve(part.value), part.signs) for part in varying if isinstance(part, Atom)]
     is_numeric = all(symbols_in([atom.value]) == [x] for atom in atoms)
@@ -74,7 +76,7 @@ def solution_set(logic: Logic, claim: Statement, x: Symbol) -> tuple[Any, list[A
             raise Undecided
         spans = _spans(atoms, x, whole) if is_numeric else _linear(logic, atoms, x, whole)
     except Undecided:
-        return statement(ConditionSet, x, logic.write(all_of(varying)), Interval.open(*whole)), others
+        return statement(ConditionSet, x, written(all_of(varying)), Interval.open(*whole)), others
 
     def is_open(end: Expr) -> Any:
         is_bound = end in (low, high) and not work.assumptions.excludes(x, end)
@@ -88,6 +90,20 @@ def solution_set(logic: Logic, claim: Statement, x: Symbol) -> tuple[Any, list[A
 
     intervals = [statement(Interval, named(a), named(b), is_open(a), is_open(b)) for a, b in spans]
     return statement(Union, *intervals) if len(intervals) > 1 else intervals[0] if intervals else S.EmptySet, others
+
+
+def _assumed(assumptions: Assumptions, x: Symbol) -> list[Atom]:
+    """Return what is assumed of x besides its bounds. The inequalities may have been simplified by it."""
+    found = []
+    for r in assumptions.relations:
+        is_bound = r.rel_op != "!=" and x in r.args and r.free_symbols == {x} and any(side.is_number for side in r.args)
+        if x in r.free_symbols and not is_bound:
+            is_size = all(isinstance(side, Abs) or side.is_nonnegative for side in r.args)
+            left, right = (
+                (side.args[0] if isinstance(side, Abs) else side) ** 2 if is_size else side for side in r.args
+            )
+            found.append(Atom(left - right, frozenset(SIGNS[r.rel_op])))
+    return found
 
 
 def _is_polynomial(f: Expr, x: Symbol) -> bool:
@@ -176,7 +192,7 @@ def _linear(outer: Logic, atoms: Sequence[Atom], x: Symbol, whole: Span) -> list
         for end in side:
             if any(other is not end and logic.holds(other - end, operator) is True for other in kept):
                 kept.remove(end)
-        written = [work.form.product(end) for end in kept]
-        found.append(extreme(*written, evaluate=False) if len(kept) > 1 else written[0] if kept else infinity)
+        shown = [work.form.product(end) for end in kept]
+        found.append(extreme(*shown, evaluate=False) if len(kept) > 1 else shown[0] if kept else infinity)
     is_empty = any(logic.holds(a - b, ">=") is True for a in ends[0] for b in ends[1])
     return [] if is_empty else [(found[0], found[1])]

@@ -1,6 +1,5 @@
 """Lay out a solution as a page: what was given, each result with its where-lines, and the conditions."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -37,37 +36,10 @@ def page(solution: Solution, results: Sequence[Result], digits: int | None, chec
     for result in results:  # all names must exist before the glossary takes its copy
         solution.conditions(result)
     glossary = Glossary(problem.scope.names, digits or _DEFAULT_DIGITS)
-    decimals = Decimals(digits or _DEFAULT_DIGITS)
-    sections, tables = [], Counter(result.cell.title for result in results if result.cell)
-    for result in results:
-        section = Section(result.name, _title(problem, result), Formula(_label(problem, result), None))
-        section.cell = result.cell if result.cell and tables[result.cell.title] > 1 else None
-        section.shares_label = sum(other.label == result.label for other in results) > 1
-        if failure := solution.failure(result):
-            section.failure = failure
-        else:
-            section.exact, outcome = solution.exact(result), solution.outcome(result)
-            section.remarks = [Sentence(x.words, _short(solution, x.values)) for x in outcome.remarks]
-            is_number = result.is_measure and not symbols_in(entries(section.exact))
-            section.is_rounded = is_number and _is_long(section.exact)
-            if outcome.table:
-                section.tables = [outcome.table.mapped(solution.resolved)]
-            elif not (section.is_rounded or section.cell):
-                value, section.where = glossary.introduce(outcome.value)
-                section.formula = Formula(section.formula.label, value)
-            section.where = [*section.where, *glossary.definitions(entries([x.values for x in section.remarks]))]
-            if result.is_referred_to:
-                glossary.refer_to(result.label, outcome.value)
-            section.conditions = [solution.resolved(condition) for condition in solution.conditions(result)]
-            for condition in solution.conditions(result):
-                conditions.setdefault(condition, []).append(section.short_name)
-            if not result.is_count:
-                asked = digits is not None or section.is_rounded or bool(section.cell)
-                section.decimal = _decimal(problem, section.exact, decimals, asked=asked)
-            if section.tables and section.decimal is not None and not symbols_in(entries(section.exact)):
-                rounded = section.tables[0].mapped(lambda x: x if x.is_Integer else decimals.of(x))
-                section.tables = [*section.tables, rounded]
-        sections.append(section)
+    sections = [_section(solution, result, results, glossary, digits) for result in results]
+    for result, section in zip(results, sections, strict=True):
+        for condition in solution.conditions(result):
+            conditions.setdefault(condition, []).append(section.short_name)
     condition_names = glossary.definitions(entries(list(conditions)))
     system = problem if isinstance(problem, SystemProblem) else None
     wanted = system and system.wanted_poles
@@ -94,6 +66,39 @@ def page(solution: Solution, results: Sequence[Result], digits: int | None, chec
         last_symbols=symbols_in([problem.index, problem.period]),
         check=check,
     )
+
+
+def _section(
+    solution: Solution, result: Result, shown: Sequence[Result], glossary: Glossary, digits: int | None
+) -> Section:
+    problem, decimals = solution.problem, Decimals(digits or _DEFAULT_DIGITS)
+    section = Section(result.name, _title(problem, result), Formula(_label(problem, result), None))
+    others = [other for other in shown if other is not result]
+    section.shares_label = any(other.label == result.label for other in others)
+    if result.cell and any(other.cell and other.cell.title == result.cell.title for other in others):
+        section.cell = result.cell
+    if failure := solution.failure(result):
+        section.failure = failure
+        return section
+    section.exact, outcome = solution.exact(result), solution.outcome(result)
+    is_number = not symbols_in(entries(section.exact))
+    section.is_rounded = result.is_measure and is_number and _is_long(section.exact)
+    if outcome.table:
+        section.tables = [outcome.table.mapped(solution.resolved)]
+    elif not (section.is_rounded or section.cell):
+        value, section.where = glossary.introduce(outcome.value)
+        section.formula = Formula(section.formula.label, value)
+    section.remarks = [Sentence(x.words, _short(solution, x.values)) for x in outcome.remarks]
+    section.where = [*section.where, *glossary.definitions(entries([x.values for x in section.remarks]))]
+    if result.is_referred_to:
+        glossary.refer_to(result.label, outcome.value)
+    section.conditions = solution.resolved(solution.conditions(result))
+    if not result.is_count:
+        asked = digits is not None or section.is_rounded or bool(section.cell)
+        section.decimal = _decimal(problem, section.exact, decimals, asked=asked)
+    if section.tables and section.decimal is not None and is_number:
+        section.tables = [*section.tables, section.tables[0].mapped(lambda x: x if x.is_Integer else decimals.of(x))]
+    return section
 
 
 def _is_long(value: Any) -> bool:

@@ -79,6 +79,9 @@ def test_a_count_with_a_parameter_follows_its_value():
     [
         ("z + K", None, Interval.open(-1, 1)),
         ("z + K", "K >= 0", Interval.Ropen(0, 1)),
+        ("z + K/2", "Abs(K) < 1", Interval.open(-1, 1)),
+        ("z + K", "K != 0", Union(Interval.open(-1, 0), Interval.open(0, 1))),
+        ("z - K + a", "K > a", Interval.open(Symbol("a"), Symbol("a") + 1)),
         ("z^2 - z + K", None, Interval.open(0, 1)),
         ("K z + 1", None, Union(Interval.open(-oo, -1), Interval.open(1, oo))),
         ("z + K^2 - 2", None, Union(Interval.open(-sqrt(3), -1), Interval.open(1, sqrt(3)))),

@@ -12,7 +12,7 @@ from symctl.notes.page import Cell, Sentence
 from symctl.numeric.decimals import Decimals
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.results import loop_checks as numeric
-from symctl.problems.results import stability
+from symctl.problems.results import motions, ranges, stability
 from symctl.problems.results.result import Conditional, Need, Result, always
 from symctl.problems.results.transfer import shape_of
 from symctl.symbols import s, z
@@ -27,10 +27,10 @@ def _is_numeric(p: LoopProblem) -> bool:
     return not [x for x in replace(p, limits=type(p.limits)()).parameters if x != p.period or p.is_continuous]
 
 
-def steady_error(p: LoopProblem, power: int) -> Conditional:
+def _error(p: LoopProblem, power: int) -> Conditional:
     p.check_stable()
     value, nonzero = p.loop.error(power)
-    return Conditional(value, provisos=lambda: [*stability.stable_where(p), *nonzero])
+    return Conditional(value, provisos=lambda: [*ranges.stable_where(p), *nonzero])
 
 
 def _of_dominant(value: Any) -> Any:
@@ -58,7 +58,7 @@ def by_rule(p: LoopProblem, figure: str) -> Conditional:
         "settling_time": lambda: second_order.decay_time(found.decay / p.period, p.limits.band),
         "phase_margin": lambda: 100 * found.decay / found.turn,
     }
-    provisos = lambda: stability.stable_where(p)  # noqa: E731
+    provisos = lambda: ranges.stable_where(p)  # noqa: E731
     return Conditional(values[figure](), found.conditions, provisos, remarks=_blind_spots(p))
 
 
@@ -158,7 +158,7 @@ def _steady_error(power: int) -> Result:
         f"{REFERENCES[power]}_error",
         "error",
         f"Steady-state error to a unit {REFERENCES[power]}",
-        lambda p: steady_error(p, power),
+        lambda p: _error(p, power),
         lambda r: numeric.error(r, power),
         is_main=always,
         supports=["closed_loop_Gz"],
@@ -199,12 +199,12 @@ RESULTS = [
         "bibo_stable",
         "BIBO stable",
         "Bounded output for every bounded reference",
-        lambda p: stability.settles(p, [p.loop.transfer], may_persist=False),
-        lambda r: not stability.poles_not_inside(r, r.once(stability.simulation).transfer),
+        lambda p: motions.settles(p, [p.loop.transfer], may_persist=False),
+        lambda r: not motions.poles_not_inside(r, r.once(stability.simulation).transfer),
         supports=["Dz"],
     ),
-    stability.GAIN_RANGE,
-    stability.PERIOD_RANGE,
+    ranges.GAIN_RANGE,
+    ranges.PERIOD_RANGE,
     *map(_steady_error, range(len(REFERENCES))),
     Result(
         "dominant_poles",

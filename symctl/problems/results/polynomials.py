@@ -12,8 +12,9 @@ from symctl.numeric import expansions, subspaces
 from symctl.numeric.evaluation import Evaluator
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.recomputation import Recomputation
+from symctl.problems.results.ranges import GAIN_RANGE
 from symctl.problems.results.result import Conditional, Result, always
-from symctl.problems.results.stability import GAIN_RANGE, STABLE, sides, state_matrix
+from symctl.problems.results.stability import STABLE, sides, state_matrix
 from symctl.problems.results.states import root_product
 from symctl.symbols import symbols_in, z
 
