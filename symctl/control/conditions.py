@@ -15,7 +15,7 @@ from symctl.algebra.names import Distinct
 from symctl.algebra.workspace import Workspace
 from symctl.control.sampling import Sampled
 from symctl.numeric.assumptions import Assumptions
-from symctl.numeric.evaluation import Root
+from symctl.numeric.evaluation import Root, RootFrequency
 from symctl.numeric.signs import possible_signs
 from symctl.symbols import entrywise, is_negated, negate, nodes, size, symbols_in
 
@@ -111,7 +111,8 @@ def conditions(work: Workspace, nonzero: Iterable[Expr], stated: Iterable[Any] =
             continue
         resolved = work.names.resolve(factor)
         names = {symbol.name for symbol in symbols_in([resolved])}
-        if names and not names & {"s", "z"} and negate(factor) not in found:
+        is_new = negate(factor) not in found and not isinstance(resolved, RootFrequency)  # that is of a complex root
+        if names and not names & {"s", "z"} and is_new:
             is_small = work.form.length(resolved) < _MAX_PROVED and not resolved.has(Root)
             if not (
                 is_small and (assumptions.proves_nonzero(resolved) or 0 not in possible_signs(assumptions, resolved))

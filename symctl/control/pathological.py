@@ -22,7 +22,7 @@ from symctl.algebra.matrices import Rows
 from symctl.algebra.rational import workspace
 from symctl.algebra.scope import Scope
 from symctl.algebra.workspace import Workspace
-from symctl.control.planes import complex_pairs, magnitude
+from symctl.control.planes import magnitude, real_form
 from symctl.control.sampling import Sampled
 from symctl.control.structure import Structure
 from symctl.control.wanted_poles import INPUTS, Side
@@ -68,8 +68,8 @@ class Pathology:
                 "Only part of a mode is hidden, and symctl cannot tell which. Remove it with minreal."
             )
         modes = [mode for mode, order in plant.spectrum.multiplicities.items() if order > hidden.get(mode, 0)]
-        roots = [e for mode in modes for e in mode.eigenvalues]
-        pairs, conditions = complex_pairs(work, roots)
+        roots, conditions = real_form(work, modes)
+        pairs = [e for e in roots if e.frequency and not e.hyperbolic]
         self.provisos: list[Any] = [*conditions]
         self._width = Basis(work, plant.n, matrices.transpose(self._steering.G), inverts=False).rank
         points = [Point(e.centre, e.frequency * sign) for e in pairs if e.frequency for sign in (1, -1)]

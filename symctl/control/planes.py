@@ -6,9 +6,11 @@ from typing import Any
 from sympy import Abs, Expr, Max, Mul, S, pi
 
 from symctl.algebra import polar
-from symctl.algebra.eigenvalues import Eigenvalue
+from symctl.algebra.eigenvalues import CENTRE, FREQUENCY, Eigenvalue
 from symctl.algebra.field import Ratio
 from symctl.algebra.logic import Logic
+from symctl.algebra.modes import Mode
+from symctl.algebra.polynomials import discriminant
 from symctl.algebra.rational import Rational, workspace
 from symctl.algebra.scope import Scope
 from symctl.algebra.workspace import Workspace
@@ -17,23 +19,39 @@ from symctl.control.realisation import realise
 from symctl.control.sampling import Sampled
 from symctl.control.systems import TransferFunction
 from symctl.errors import CannotDeriveError
-from symctl.numeric.evaluation import Root
+from symctl.numeric.evaluation import Root, RootCentre, RootFrequency
 from symctl.numeric.signs import possible_signs
 from symctl.symbols import negate, replace, s
 
 
-def complex_pairs(work: Workspace, eigenvalues: Iterable[Eigenvalue]) -> tuple[list[Eigenvalue], list[Any]]:
-    """Return the complex pairs, and the conditions that keep each pair as real or complex as it looks."""
-    pairs, conditions = [], []
-    for e in eigenvalues:
-        centre = work.write(e.centre)
-        if e.frequency is None and centre.has(Root) and centre.free_symbols:
-            raise CannotDeriveError("It is not known which poles are complex. Give the parameters values.")
+def real_form(work: Workspace, modes: Iterable[Mode]) -> tuple[list[Eigenvalue], list[Any]]:
+    """Return the real eigenvalues and the pairs of some modes, and the conditions that keep each as it looks."""
+    roots: list[Eigenvalue] = []
+    conditions = []
+    for mode in modes:
+        found = mode.eigenvalues
+        if any(e.frequency is None and (x := work.write(e.centre)).has(Root) and x.free_symbols for e in found):
+            found, condition = _of_cubic(work, mode)
+            conditions += condition
+        roots += found
+    for e in roots:
         if e.frequency is not None and not polar.is_real(work, value := work.write(e.frequency)):
             logic = Logic(workspace(Scope(work.assumptions, work.names), [value**2]))
             conditions += logic.relations(logic.holds(logic.work.read(value**2), ">=" if e.hyperbolic else ">"))
-        pairs += [e] * (e.frequency is not None and not e.hyperbolic)
-    return pairs, conditions
+    return roots, conditions
+
+
+def _of_cubic(work: Workspace, mode: Mode) -> tuple[list[Eigenvalue], list[Any]]:
+    """A cubic has a complex pair where its discriminant is negative. That case is taken, unless it is not found."""
+    if mode.degree > 3:
+        raise CannotDeriveError("It is not known which poles are complex. Give the parameters values.")
+    logic, value = Logic(work), discriminant(work, mode.polynomial)
+    if work.assumptions.usually_negative(work.write(-value)):
+        return mode.eigenvalues, logic.relations(logic.holds(value, ">="))
+    coefficients = list(map(work.write, reversed(mode.polynomial)))
+    centre = work.placeholder(CENTRE, RootCentre(1, *coefficients))
+    pair = Eigenvalue(centre, work.placeholder(FREQUENCY, RootFrequency(1, *coefficients)))
+    return [mode.eigenvalues[0], pair], logic.relations(logic.holds(value, "<"))
 
 
 def magnitude(work: Workspace, frequency: Ratio) -> Expr:
@@ -41,17 +59,20 @@ def magnitude(work: Workspace, frequency: Ratio) -> Expr:
     value = work.form.product(frequency)
     for signed in (value, negate(value)):
         resolved = work.names.resolve(signed)
-        radicals = {x: S.One for x in Mul.make_args(resolved) if x.is_Pow and not x.exp.is_Integer}
+        factors = Mul.make_args(resolved)
+        radicals = {x: S.One for x in factors if isinstance(x, RootFrequency) or (x.is_Pow and not x.exp.is_Integer)}
         if possible_signs(work.assumptions, replace(resolved, radicals)) <= {0, 1}:
             return signed
     number, rest = value.as_coeff_Mul()
     return abs(number) * Abs(rest, evaluate=False)
 
 
-def longest_period(work: Workspace, eigenvalues: Iterable[Eigenvalue]) -> tuple[Expr, list[Any]]:
+def longest_period(work: Workspace, modes: Iterable[Mode]) -> tuple[Expr, list[Any]]:
     """Return pi over the highest frequency, and its conditions."""
-    pairs, conditions = complex_pairs(work, eigenvalues)
-    return highest_as_period([magnitude(work, e.frequency) for e in pairs if e.frequency]), conditions
+    roots, conditions = real_form(work, modes)
+    return highest_as_period(
+        [magnitude(work, e.frequency) for e in roots if e.frequency and not e.hyperbolic]
+    ), conditions
 
 
 def highest_as_period(frequencies: list[Expr]) -> Expr:

@@ -8,12 +8,18 @@ import numpy as np
 
 _MAIN, _SECOND, _WARNING, _FAINT = "#1f5fa8", "#d9730d", "#c0272d", "0.82"
 _SMALL: dict[str, Any] = {"fontsize": 8, "color": "0.45"}
+_FAR = 2.5  # a root locus does not widen its view for what lies further from the origin
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
 class Roots(NamedTuple):
     poles: Sequence[complex]
     zeros: Sequence[complex] = ()
+    hidden: Sequence[complex] = ()  # modes that are cancelled, or not reached or shown
+
+    @property
+    def points(self) -> list[complex]:
+        return [*self.poles, *self.zeros, *self.hidden]
 
 
 class Region(NamedTuple):
@@ -32,6 +38,7 @@ class Response(NamedTuple):
     inputs: Any
     times: Any = None  # of the continuous output, if there is one
     outputs: Any = None
+    is_exact: bool = True  # the samples are those of that output
     final: float | None = None
     band: float = 0
     ceiling: float | None = None  # what a limit on the overshoot allows
@@ -79,11 +86,12 @@ def _mirrored(curve: Any) -> tuple[Any, Any]:
 
 
 def _marks(ax: Any, roots: Roots) -> None:
-    for points, marker, label in ((roots.poles, "x", "poles"), (roots.zeros, "o", "zeros")):
+    for points, marker, label, color in zip(
+        roots, "xo+", ("poles", "zeros", "hidden modes"), (_MAIN, _SECOND, _WARNING), strict=True
+    ):
         counts = Counter(complex(round(x.real, 9), round(x.imag, 9)) for x in points)
         style = {"marker": marker, "markersize": 8, "markeredgewidth": 1.6, "fillstyle": "none", "linestyle": ""}
         if counts:
-            color = _MAIN if marker == "x" else _SECOND
             ax.plot([x.real for x in counts], [x.imag for x in counts], color=color, label=label, zorder=4, **style)
         for x in (x for x in counts if counts[x] > 1):
             ax.annotate(f"({counts[x]})", (x.real, x.imag), (5, 6), textcoords="offset points", fontsize=9)
@@ -96,7 +104,7 @@ def _legend(ax: Any) -> None:
 
 
 def pole_zero(ax: Any, roots: Roots, region: Region | None = None) -> None:
-    _z_plane(ax, [*roots.poles, *roots.zeros])
+    _z_plane(ax, roots.points)
     if region:
         angle = np.linspace(0, np.pi, 400)
         slope = region.damping / np.sqrt(max(1 - region.damping**2, 1e-12))
@@ -116,7 +124,7 @@ def pole_zero(ax: Any, roots: Roots, region: Region | None = None) -> None:
 
 def planes(axes: Sequence[Any], continuous: Roots, discrete: Roots, nyquist: float) -> None:
     left, right = axes
-    points = [*continuous.poles, *continuous.zeros]
+    points = continuous.points
     height = 1.25 * max([nyquist, *(abs(x.imag) for x in points)])
     size = max([abs(x) for x in points if x] or [nyquist])
     low, high = min([-size / 2, *(x.real for x in points)]) - size / 4, max([0, *(x.real for x in points)]) + size / 2
@@ -127,7 +135,7 @@ def planes(axes: Sequence[Any], continuous: Roots, discrete: Roots, nyquist: flo
     _plane(left, "s")
     left.set(xlim=(low, high), ylim=(-height, height), box_aspect=1)
     _marks(left, continuous)
-    _z_plane(right, [*discrete.poles, *discrete.zeros], labelled=False)
+    _z_plane(right, discrete.points, labelled=False)
     circle = _spiral(0, np.linspace(0, 2 * np.pi, 200))
     right.fill(circle.real, circle.imag, color=_MAIN, alpha=0.08, linewidth=0)
     _marks(right, discrete)
@@ -147,7 +155,8 @@ def response(axes: Sequence[Any], found: Response, time: str) -> None:
         if found.times is None:
             above.vlines(found.instants, 0, samples, color=color, linewidth=0.7)
         else:
-            above.plot(found.times, found.outputs[:, i], color=color, linewidth=1.3, label=f"${name}(t)$")
+            words = f"${name}(t)$" + " behind a zero-order hold" * (not found.is_exact and not i)
+            above.plot(found.times, found.outputs[:, i], color=color, linewidth=1.3, label=words)
         label = None if several and found.times is not None else f"${name}(k)$"
         above.plot(found.instants, samples, "o", color=color, markersize=4.5 if len(samples) < 60 else 2, label=label)
     for i, inputs in enumerate(found.inputs.T):
@@ -169,7 +178,7 @@ def response(axes: Sequence[Any], found: Response, time: str) -> None:
 def against_period(
     axes: Sequence[Any], periods: Any, curves: Sequence[Mapping[str, Any]], marked: Mapping[float, str], name: str
 ) -> None:
-    """`marked` has a label for each pathological period."""
+    """`marked` has a label, which may be empty, for each pathological period."""
     for ax, group in zip(axes, curves, strict=True):
         for label, values in group.items():
             ax.plot(periods, values, linewidth=1.3, label=label)
@@ -183,19 +192,16 @@ def against_period(
         ax.axhline(0, color="0.6", linewidth=0.6, zorder=0)
         ax.set_xlim(0, periods[-1])
         _legend(ax)
-    if 0 < len(marked) <= 8:
+    if 0 < len(marked) <= 8 and all(marked.values()):
         axes[-1].set_xticks([0, *marked], ["0", *marked.values()])
     axes[-1].set_xlabel(name)
 
 
 def root_locus(ax: Any, roots: Roots, branches: Any, crossings: Mapping[complex, str], closed: Any = ()) -> None:
     """`branches` has a column for each pole of the loop."""
-    near = [x for x in (*roots.poles, *roots.zeros) if abs(x) < 4]
-    turning = (
-        [x for x in branches.flat if abs(x.imag) > 1e-6 and abs(x) < 4]
-        if len(roots.poles) - len(roots.zeros) < 2
-        else []
-    )
+    near = [*roots.poles, *(x for x in roots.zeros if abs(x) < _FAR)]
+    turning = [x for x in branches.flat if abs(x.imag) > 1e-6]
+    turning = turning if all(abs(x) < _FAR for x in turning) else []
     _z_plane(ax, [*near, *turning, -1.3, 1.3, 1.3j], labelled=False)
     ax.plot(branches.real, branches.imag, color=_MAIN, linewidth=1.4, zorder=2)
     for place, label in crossings.items():
@@ -221,10 +227,13 @@ def frequency(
             above.semilogx(omega, 20 * np.log10(np.abs(values)), label=label, linewidth=1.3, **style)
         below.semilogx(omega, _phase(values), linewidth=1.3, **style)
     for (place, label), color in zip(crossovers, (_WARNING, "#2e8b57"), strict=False):
-        above.axvline(place, color=color, linestyle=":", label=label)
-        below.axvline(place, color=color, linestyle=":")
-    low, high = above.get_ylim()
-    above.set_ylim(max(low, high - 160), high)
+        for ax in axes:
+            ax.axvline(place, color=color, linestyle=":", linewidth=2, zorder=3, label=label if ax is above else None)
+    gains = 20 * np.log10(np.abs(next(iter(curves.values()))) + 1e-300)
+    (low, high), typical = above.get_ylim(), np.median(np.interp(np.geomspace(*omega[[0, -1]]), omega, gains))
+    above.set_ylim(
+        max(low, typical - 130), min(high, max(typical + 80, gains[0] + 5))
+    )  # a root on the circle has no end
     below.yaxis.get_major_locator().set_params(steps=[1, 1.5, 3, 4.5, 9, 10])
     for ax, label in ((above, "gain, dB"), (below, "phase, degrees")):
         ax.axvline(omega[-1], color="0.2", linewidth=1)
@@ -236,10 +245,6 @@ def frequency(
 
 
 def _phase(values: Any) -> Any:
-    """Return it unwrapped, starting between -270 and 90 degrees. A pole on the circle is a drop of half a turn."""
-    angles = np.angle(values)
-    steps = (np.diff(angles) + np.pi) % (2 * np.pi) - np.pi
-    is_peak = np.abs(values[1:]) > np.abs(np.concatenate([values[2:], values[-1:]]))
-    steps = np.where(np.abs(steps) > 3, np.abs(steps) * np.where(is_peak, -1, 1), steps)
-    first = angles[0] - 2 * np.pi * (angles[0] > np.pi / 2 - 0.2)
-    return np.degrees(first + np.concatenate([[0], np.cumsum(steps)]))
+    """Return it unwrapped, starting between -280 and 80 degrees."""
+    angles = np.unwrap(np.angle(values))
+    return np.degrees(angles - 2 * np.pi * (angles[0] > np.pi / 2 - 0.2))

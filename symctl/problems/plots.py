@@ -1,18 +1,19 @@
-"""The kinds of figure, and the numbers that each takes from a problem. This module needs Matplotlib."""
+"""The numbers that each figure takes from a problem. This module needs NumPy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, reduce
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from sympy import Expr, S, Symbol, exp
+from sympy import Expr, Mul, S, Symbol, exp
 
 from symctl import symbols
-from symctl.algebra.rational import Rational
-from symctl.control.systems import size
-from symctl.errors import CannotDeriveError, DoesNotExistError, InputError, unknown_name
+from symctl.algebra.rational import Rational, roots
+from symctl.control.systems import StateSpace, size
+from symctl.errors import CannotDeriveError, DoesNotExistError, InputError
 from symctl.notes import figures
 from symctl.notes.figures import Region, Response, Roots
 from symctl.notes.latex import Latex
@@ -22,7 +23,6 @@ from symctl.numeric.evaluation import Evaluator
 from symctl.numeric.simulation import Simulation
 from symctl.problems.limits import SecondOrderProblem
 from symctl.problems.loop_problem import LoopProblem
-from symctl.problems.matrix_problem import MatrixProblem
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.recomputation import Recomputation
 from symctl.problems.results import chosen, look_up
@@ -31,8 +31,10 @@ from symctl.problems.system_problem import SystemProblem
 from symctl.symbols import entries, s, symbols_in, z
 
 _BITS = 200
-_POINTS = 500
-_FEWEST_SAMPLES, _MOST_SAMPLES = 10, 2000
+_POINTS, _MOST_POINTS = 500, 200_000
+_LARGEST = 1e100
+_BESIDE = 1e-7  # a frequency response is taken this far outside the circle, to pass the roots on it
+_FEWEST_SAMPLES, MOST_SAMPLES = 10, 2000
 
 
 class Plot:
@@ -68,9 +70,26 @@ class Plot:
             return Roots(self.numbers([exp(x * p.period) for x in self["poles_s"]] if self.has("poles_s") else []))
         if not self.has("poles"):
             return Roots(self.numbers(self["eigenvalues"]))
-        if self.has("Gz") and self["Gz"] == 0:
-            return Roots([])
+        if isinstance(p, LoopProblem):
+            return self._roots_of(p.loop.transfer, self.solution.resolved(roots(p.loop.modes)))
+        if isinstance(p, SystemProblem):
+            return self._plant_roots()
         return Roots(self.numbers(self["poles"]), self.numbers(self["zeros"]))
+
+    def _plant_roots(self) -> Roots:
+        p = self._p
+        has_states = isinstance(p.plant, StateSpace) or (p.is_plain and p.order)
+        return self._roots_of(p.transforms[0].rational, self["eigenvalues"] if has_states else [])
+
+    def _roots_of(self, function: Rational, modes: Sequence[Expr] = ()) -> Roots:
+        """Those of the modes that are not poles are hidden."""
+        sides = (function.pole_values(), function.zero_values()) if function.numerator else ([], [])
+        poles, zeros = (self.numbers(self.solution.resolved(side)) for side in sides)
+        hidden = self.numbers(modes)
+        for pole in poles:
+            if hidden and abs((nearest := min(hidden, key=lambda x: abs(x - pole))) - pole) < 1e-12:
+                hidden.remove(nearest)
+        return Roots(poles, zeros, hidden)
 
     def pole_zero(self, ax: Any) -> None:
         names = {"damping": "min_damping_ratio", "radius": "max_pole_radius", "turn": "min_natural_frequency"}
@@ -85,15 +104,11 @@ class Plot:
         p = self._p
         if size(p.plant) == (1, 1):
             self.need(self["Gs"], p.period)
-            functions = Rational.of(p.scope, p.undelayed_Gs[0], discrete=False), p.transforms[0].rational
-            both = list(map(self._roots_of, functions))
+            modes = self["eigenvalues_A"] if self.has("eigenvalues_A") else []
+            both = [self._roots_of(Rational.of(p.scope, p.undelayed_Gs[0], discrete=False), modes), self._plant_roots()]
         else:
             both = [Roots(self.numbers(self[name])) for name in ("eigenvalues_A", "eigenvalues")]
         figures.planes(axes, both[0], both[1], np.pi / self.number(p.period))
-
-    def _roots_of(self, function: Rational) -> Roots:
-        sides = (function.pole_values(), function.zero_values()) if function.numerator else ([], [])
-        return Roots(*(self.numbers(self.solution.resolved(side)) for side in sides))
 
     def response(self, axes: Any, count: int | None = None) -> None:
         p, in_samples = self._p, self._p.period.is_Symbol and not self._p.is_continuous
@@ -102,7 +117,10 @@ class Plot:
         )
         for entry in p.transforms if min(size(p.plant)) else ():
             entry.check_causal()
-        _ = isinstance(p, LoopProblem) and p.loop  # which refuses a loop that is not causal or not well posed
+        if isinstance(p, LoopProblem) and p.loop and (p.u or p.x0 is not None or p.initial):  # the loop checks itself
+            raise InputError(
+                "A loop's response is drawn from rest, for a unit step of the reference. Leave out x0 and u."
+            )
         count = count or self._duration()
         known = {name: self[name] for name in ("Gz", "Dz") if self.has(name)}
         T = 1.0 if in_samples else self.number(p.period)
@@ -115,8 +133,10 @@ class Plot:
             inputs = [0 if u is None else list(u) for u in r.inputs]
             samples = [list(y) if hasattr(y, "rows") else y for y in r.outputs]
         found = Response(np.arange(count + 1) * T, _columns(samples), _columns(inputs))
+        if not np.all(abs(np.hstack([found.samples, found.inputs])) < _LARGEST):
+            raise InputError(f"The response grows beyond {_LARGEST:g} within {count} samples. Ask for fewer samples.")
         if p.is_continuous and self.has("eigenvalues_A"):
-            found = found._replace(**self._between(r, found.inputs, T))
+            found = found._replace(is_exact=p.method == "zoh", **self._between(r, found.inputs, T))
         if isinstance(p, LoopProblem) and self["stable"] is S.true:
             final = self.number(1 - self["step_error"])
             ceiling = p.limits.max_overshoot and final * (1 + self.number(p.limits.max_overshoot))
@@ -128,20 +148,24 @@ class Plot:
         with suppress(DoesNotExistError, CannotDeriveError):
             if isinstance(self.problem, LoopProblem):
                 settling = self.number(self["settling_time_sampled"] / self.problem.period)
-                return int(np.clip(1.5 * settling, _FEWEST_SAMPLES, _MOST_SAMPLES))
+                return int(np.clip(1.5 * settling, _FEWEST_SAMPLES, MOST_SAMPLES))
         poles = [x for x in self.roots().poles if abs(x) > 1e-9 and abs(x - 1) > 1e-9]
         rates = np.log(np.array(poles, dtype=complex))
         spans = [min(5 / abs(x.real or 1e-9), 25 / abs(x)) for x in rates if x.real < 1e-9] or [0]
         spans = [3 / x.real for x in rates if x.real >= 1e-9] or spans
-        return int(np.clip(max(spans) + len(self.roots().poles), _FEWEST_SAMPLES, _MOST_SAMPLES))
+        return int(np.clip(max(spans) + len(self.roots().poles), _FEWEST_SAMPLES, MOST_SAMPLES))
 
     def _between(self, r: Recomputation, inputs: Any, T: float) -> dict[str, Any]:
         """Return the plant's own output under the held inputs. A delay shifts the inputs on a fine grid."""
         p, plant = self._p, r.continuous
-        delay, fine = self.number(p.delay), max(_POINTS // len(inputs), 8)
+        fastest = max(abs(x.imag) for x in self.numbers(self["eigenvalues_A"]))
+        delay, fine = self.number(p.delay), max(_POINTS // len(inputs), 8, int(4 * fastest * T))
+        if fine * len(inputs) > _MOST_POINTS:
+            raise InputError("The plant oscillates too often between these samples to be drawn. Ask for fewer samples.")
         edges = sorted({*np.linspace(0, T, fine + 1), delay % T})
         C, D, x = _array(plant.C), _array(plant.D), _array(r.numbers(p.x0))[: plant.n, 0] if p.x0 else np.zeros(plant.n)
-        flows = [list(map(_array, plant.flow(r.context.mpf(b - a)))) for a, b in pairwise(edges)]
+        flow = cache(lambda share: list(map(_array, plant.flow(r.context.mpf(share * T)))))
+        flows = [flow(round((b - a) / T, 13)) for a, b in pairwise(edges)]
         times, outputs = [], []
         for k in range(len(inputs) - 1):
             for (a, b), (F, G) in zip(pairwise(edges), flows, strict=True):
@@ -164,7 +188,9 @@ class Plot:
         rates = [abs(x) for x in self.numbers(self["eigenvalues_A"]) if x]
         end = 2.4 * self.number(bases[0]) if bases else 3 / min(rates, default=1)
         marked = {
-            self.number(n * x): f"${spell(n * x)}$" for x in bases for n in range(1, int(end / self.number(x)) + 1)
+            self.number(n * x): f"${spell(n * x)}$" * (x / S.Pi).is_Rational
+            for x in bases
+            for n in range(1, int(end / self.number(x)) + 1)
         }
         periods = np.linspace(0, end, _POINTS // 2 + 1)[1:] - end / 997 / _POINTS
         values = np.array([_values([*entries(determinant), *gain], {T: _rational(x)}) for x in periods])
@@ -180,20 +206,23 @@ class Plot:
             axes, periods, [first, gains], dict(sorted(marked.items())), f"period ${spell(T)}$"
         )
 
-    def _open_loop(self) -> Expr:
-        return self["Gz"] * (self["Dz"] if isinstance(self.problem, LoopProblem) else 1)
+    def _open_loop(self) -> list[Expr]:
+        """Return G(z), and any D(z). Apart, they keep what one of them cancels in the other."""
+        return [self["Gz"], *([self["Dz"]] if isinstance(self.problem, LoopProblem) else [])]
 
     def root_locus(self, ax: Any) -> None:
         p, gain = self._p, self.problem.varied
         is_poly = isinstance(p, PolynomialProblem)
         if is_poly and gain is None:
             raise InputError("A root locus of a polynomial needs a parameter to vary. Name it as gain.")
-        function = p.poly if is_poly else self._open_loop()
-        self.need(function, but=[gain])
+        functions = [p.poly] if is_poly else self._open_loop()
+        self.need(functions, but=[gain])
+        fixed = Plot(Solution(p.at({gain: 1})) if gain else self.solution)._plant_roots().hidden if not is_poly else []
 
         def sides(value: int) -> list[Any]:
             calculator = Calculator(Evaluator({gain: S(value)} if gain else {}), _BITS)
-            return [locus.dense(side) for side in expansions.polynomials(calculator, function, z)]
+            parts = zip(*(expansions.polynomials(calculator, x, z) for x in functions), strict=True)
+            return [reduce(np.polymul, map(locus.dense, side), np.poly(fixed).real if fixed else [1]) for side in parts]
 
         if gain is None:
             above, below = sides(1)
@@ -209,28 +238,45 @@ class Plot:
         figures.root_locus(ax, Roots(found.starts, found.ends), found.branches, crossings, closed)
 
     def frequency(self, axes: Any) -> None:
-        p, is_loop, function = self._p, isinstance(self.problem, LoopProblem), self._open_loop()
+        p, is_loop, functions = self._p, isinstance(self.problem, LoopProblem), self._open_loop()
         in_samples = p.period.is_Symbol and not p.is_continuous
-        self.need(function, [p.period] * (not in_samples))
-        T, calculator = 1.0 if in_samples else self.number(p.period), Calculator(Evaluator(), _BITS)
-        context, (above, below) = calculator.context, expansions.polynomials(calculator, function, z)
-        corners = [abs(np.log(complex(x))) for side in (above, below) for x in np.roots(locus.dense(side)) if x]
-        angles = np.geomspace(min([1, *(x for x in corners if x > 1e-4)]) / 30, np.pi * (1 - 1e-4), _POINTS)
-
-        def value(x: Any) -> complex:
-            top, bottom = (context.fsum(c * x**n for n, c in side.items()) for side in (above, below))
-            return complex(top / bottom)
-
-        curves = {"$D(z) G(z)$" if is_loop else "$G(z)$": np.array([value(context.expj(x)) for x in angles])}
-        if p.is_continuous and not is_loop:
-            Gs, points = self["Gs"], (S.ImaginaryUnit * _rational(x / T) for x in angles)
-            curves["$G(s)$"] = np.array([complex(Evaluator({s: x}).values([Gs], 8)[0]) for x in points])
-        marks = []
+        self.need(functions, [p.period] * (not in_samples))
+        T, marks = 1.0 if in_samples else self.number(p.period), []
         for name, crossover, words in _MARGINS if is_loop else ():
             with suppress(DoesNotExistError):
                 place = self.number(self[crossover] * (p.period if in_samples else 1))
-                marks += [(place, words.format(self.number(self[name])))] * (place > 0)
+                marks.append((place or 1e-300, words.format(self.number(self[name])) + " at frequency 0" * (not place)))
+        points = [
+            *self._roots_of(p.transforms[0].rational).points,
+            *(self._roots_of(p.loop.controller).points if is_loop else ()),
+        ]
+        angles = _angles(points, [place * T for place, _ in marks])
+        calculator = Calculator(Evaluator(), _BITS)
+        context, (above, below) = calculator.context, expansions.polynomials(calculator, Mul(*functions), z)
+
+        def value(angle: float) -> complex:
+            x = context.exp(context.mpc(min(_BESIDE, angles[0] / 10**6), angle))
+            top, bottom = (context.fsum(c * x**n for n, c in side.items()) for side in (above, below))
+            return complex(top / bottom)
+
+        curves = {"$D(z) G(z)$" if is_loop else "$G(z)$": np.array(list(map(value, angles)))}
+        if p.is_continuous and not is_loop:
+            beside = _rational(min(_BESIDE, angles[0] / 10**6) / T)
+            Gs, places = self["Gs"], (beside + S.ImaginaryUnit * _rational(x / T) for x in angles)
+            curves["$G(s)$"] = np.array([complex(Evaluator({s: x}).values([Gs], 8)[0]) for x in places])
         figures.frequency(axes, angles / T, curves, marks, "radians a sample" if in_samples else "frequency, rad/s")
+
+
+def _angles(points: Sequence[complex], crossovers: Sequence[float]) -> Any:
+    """Return angles from below every corner and crossover up to pi, closer together at each sharp resonance."""
+    logarithms = np.log(np.array([x for x in points if x], dtype=complex))
+    lowest = min([1, *(x for x in (*abs(logarithms), *crossovers) if x > 1e-12)]) / 30
+    found = [np.geomspace(lowest, np.pi * (1 - 1e-4), _POINTS)]
+    for x in (x for x in logarithms if abs(x.real) < x.imag / 20):
+        offsets = np.geomspace(max(abs(x.real), min(_BESIDE, lowest / 10**6)) / 8, x.imag / 10, 60)
+        found += [x.imag - offsets, x.imag + offsets]
+    angles = np.unique(np.concatenate(found))
+    return angles[(found[0][0] <= angles) & (angles <= found[0][-1])]
 
 
 _MARGINS = (
@@ -256,76 +302,3 @@ def _array(matrix: Any) -> Any:
 
 def _columns(rows: Sequence[Any]) -> Any:
     return np.array([[complex(x).real for x in (row if isinstance(row, list) else [row])] for row in rows])
-
-
-class Kind(NamedTuple):
-    draw: Callable[..., None]
-    grid: tuple[int, int]  # of axes
-    inches: tuple[float, float]
-    needs: str
-    applies: Callable[[Any], Any]
-
-
-def _is_single(p: Any) -> bool:
-    return isinstance(p, SystemProblem) and size(p.plant) == (1, 1)
-
-
-KINDS = {
-    "pole-zero": Kind(
-        Plot.pole_zero,
-        (1, 1),
-        (5, 4.8),
-        "a system, a signal or a polynomial",
-        lambda p: not isinstance(p, MatrixProblem),
-    ),
-    "planes": Kind(Plot.planes, (1, 2), (8, 4), "a continuous plant", lambda p: getattr(p, "is_continuous", False)),
-    "response": Kind(
-        Plot.response,
-        (2, 1),
-        (6, 4.4),
-        "a system with an output",
-        lambda p: isinstance(p, SystemProblem) and size(p.plant)[0],
-    ),
-    "period": Kind(
-        Plot.against_period,
-        (2, 1),
-        (6, 4.8),
-        "a plant with an input, behind a zero-order hold with no delay",
-        lambda p: isinstance(p, SystemProblem) and p.is_plain and size(p.plant)[1],
-    ),
-    "root-locus": Kind(
-        Plot.root_locus,
-        (1, 1),
-        (5, 4.8),
-        "a system with one input and one output, or a polynomial",
-        lambda p: _is_single(p) or isinstance(p, PolynomialProblem),
-    ),
-    "frequency": Kind(Plot.frequency, (2, 1), (6, 4.8), "a system with one input and one output", _is_single),
-}
-
-
-def plot(solution: Solution, name: str, ax: Any, samples: int | None) -> Any:
-    """Draw on some axes, or on those of a new figure, and return them."""
-    from matplotlib import pyplot
-
-    if (kind := KINDS.get(str(name).replace("_", "-"))) is None:
-        raise unknown_name("kind of figure", str(name), KINDS)
-    if not kind.applies(solution.problem):
-        raise InputError(f"The figure {name} needs {kind.needs}.")
-    if samples is not None and not (name == "response" and isinstance(samples, int) and 0 < samples <= _MOST_SAMPLES):
-        raise InputError(f"samples goes with the figure response, and is a whole number from 1 to {_MOST_SAMPLES:,}.")
-    count, own = kind.grid[0] * kind.grid[1], None
-    if ax is None:
-        heights = [2, 1] if name == "response" else None
-        own, ax = pyplot.subplots(
-            *kind.grid, figsize=kind.inches, sharex=kind.grid[0] > 1, height_ratios=heights, layout="constrained"
-        )
-    elif np.size(ax) != count:
-        raise InputError(f"The figure {name} is drawn on {count} axes, but {np.size(ax)} were given.")
-    try:
-        kind.draw(Plot(solution), np.ravel(ax) if count > 1 else np.ravel(ax)[0], *[samples] * bool(samples))
-    except BaseException:
-        if own:
-            pyplot.close(own)
-        raise
-    return ax

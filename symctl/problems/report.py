@@ -130,9 +130,9 @@ class Report:
         """
         if find_spec("matplotlib") is None:
             raise CannotDeriveError('Figures need Matplotlib. Install it with: pip install "symctl[plot]"')
-        from symctl.problems import plots
+        from symctl.problems import plot_kinds
 
-        return plots.plot(self._solution, kind, ax, samples)
+        return plot_kinds.plot(self._solution, kind, ax, samples)
 
     def _page(self, only: Selection = None, check: Verification | None = None) -> Page:
         return presentation.page(self._solution, chosen(self._problem, only), self._digits, check)

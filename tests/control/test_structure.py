@@ -128,3 +128,11 @@ def test_ctrb_and_obsv_take_a_system_as_it_stands():
     plant = sc.ss("[0 1; 0 0]", "[0; 1]", "[1 0]")
     assert (sc.ctrb(plant), sc.obsv(plant)) == (parse("[[0, 1], [1, 0]]"), eye(2))
     assert sc.ctrb(sc.c2d(plant, 2)) == sc.ctrb("[1 2; 0 1]", [2, 2]) == parse("[[2, 6], [2, 2]]")
+
+
+def test_the_periods_of_a_cubic_with_a_parameter():
+    report = sc.derive("1/(s^3 + a s + 10)")  # at a = 1 it is (s + 2)(s^2 - 2s + 5)
+    (period,) = report["pathological_periods"]
+    assert same(period.subs("a", 1), pi / 2)
+    assert not all(condition.subs({"a": -20, "T": 1}) for condition in report._conditions("pathological_periods"))
+    assert report.verify(only="pathological_periods, longest_period")

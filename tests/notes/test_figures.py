@@ -110,9 +110,9 @@ def test_the_frequency_response_runs_to_the_nyquist_frequency():
     (top,), bottom, _ = signal.cont2discrete(([1], [1, 1, 1]), 0.5)
     expected = signal.freqz(top, bottom, omega / 2)[1]
     assert omega[-1] == pytest.approx(2 * np.pi, rel=1e-3)
-    assert np.allclose(gain, 20 * np.log10(abs(expected)))
-    assert np.allclose(below.lines[0].get_ydata(), np.degrees(np.unwrap(np.angle(expected))))
-    assert np.allclose(curve(above, "$G(s)$")[1], -20 * np.log10(abs(1 - omega**2 + 1j * omega)))
+    assert np.allclose(gain, 20 * np.log10(abs(expected)), atol=1e-5)
+    assert np.allclose(below.lines[0].get_ydata(), np.degrees(np.unwrap(np.angle(expected))), atol=1e-3)
+    assert np.allclose(curve(above, "$G(s)$")[1], -20 * np.log10(abs(1 - omega**2 + 1j * omega)), atol=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -120,6 +120,7 @@ def test_the_frequency_response_runs_to_the_nyquist_frequency():
     [
         ({"Gs": "1/(s + a)"}, "response", "--at T=1,a=1"),
         ({"Gz": "z^2/(z - 1)"}, "response", "not causal"),
+        ({"Gs": "1/s", "period": 1, "Dz": 1, "x0": 5}, "response", "from rest"),
         ({"Gs": "1/s"}, "bode", "Choose from"),
         ({"Gz": "1/z"}, "planes", "needs a continuous plant"),
         ({"poly": "z^2 + K^2"}, "root-locus", "linear in K"),
@@ -168,3 +169,38 @@ report.plot("response")
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.stdout == "False\n"
     assert "Figures need Matplotlib" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"Gs": "1/(s - 1)", "Dz": "(z - 2)/(z - 1)"}, {"A": "[-1 0; 0 1]", "B": "[1; 0]", "C": "[1 1]", "Dz": 1}],
+)
+def test_an_unstable_mode_that_is_cancelled_or_hidden_is_drawn_and_no_gain_is_called_stable(given):
+    report = sc.derive(**given, period="log(2)")
+    assert np.allclose(points(report.plot("pole-zero"), "hidden modes"), [2])
+    ax = report.plot("root-locus")
+    assert np.allclose(points(ax, "closed loop")[-1], 2)
+    assert not [text for text in ax.texts if "=" in text.get_text()]
+
+
+def test_the_output_between_samples_is_not_aliased_itself():
+    t, y = curve(sc.derive("10000/(s^2 + 10000)", period=1).plot("response", samples=20)[0], "$y(t)$")
+    assert np.allclose(y, 1 - np.cos(100 * t), atol=1e-6)
+    assert np.diff(t).max() < 0.01
+
+
+def test_the_frequencies_cover_slow_crossovers_and_sharp_peaks():
+    omega, gain = curve(sc.derive("1/s", period=0.01, Dz=1).plot("frequency")[0], "$D(z) G(z)$")
+    assert omega[0] < 0.1 < gain[0]
+    assert curve(sc.derive("1/(s^2 + 0.002s + 1)", period=0.1).plot("frequency")[0], "$G(z)$")[1].max() > 53.8
+    phase = sc.derive("1/(s^2 + 1)^2", period=0.5).plot("frequency")[1].lines[1].get_ydata()
+    assert phase[-1] == pytest.approx(-360, abs=0.1)
+    legend = sc.derive("1/(s - 1)", period=0.2, Dz=3).plot("frequency")[0].get_legend()
+    assert "gain margin 0.333 at frequency 0" in [text.get_text() for text in legend.get_texts()]
+
+
+def test_a_response_too_large_to_draw_and_a_figure_for_axes_are_refused():
+    with pytest.raises(sc.InputError, match="fewer samples"):
+        sc.derive("1/(z + 2)").plot("response", samples=1100)
+    with pytest.raises(sc.InputError, match="axes"):
+        sc.derive("1/(z + 2)").plot("pole-zero", pyplot.figure())

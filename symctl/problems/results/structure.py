@@ -10,8 +10,7 @@ from symctl.algebra.rational import workspace
 from symctl.algebra.workspace import Workspace
 from symctl.control import conditions, pathological
 from symctl.control.pathological import Loss
-from symctl.control.planes import complex_pairs
-from symctl.control.sampling import eigenvalues
+from symctl.control.planes import real_form
 from symctl.control.systems import size
 from symctl.control.wanted_poles import INPUTS, OUTPUTS, Side
 from symctl.errors import CannotDeriveError
@@ -114,9 +113,9 @@ def _periods(p: SystemProblem, sides: list[Side]) -> Conditional:
 
 
 def _knows_pairs(p: SystemProblem) -> bool:
-    """With parameters in a cubic, it is not known which roots are complex."""
+    """With parameters in a factor of degree four or more, it is not known which roots are complex."""
     try:
-        complex_pairs(p.sampled.work, eigenvalues(p.sampled.spectrum.multiplicities))
+        real_form(p.sampled.work, p.sampled.spectrum.multiplicities)
     except CannotDeriveError:
         return False
     return True

@@ -9,7 +9,6 @@ from sympy import Add, Expr, ImmutableMatrix, Mul, Pow
 from symctl.algebra.rational import Rational
 from symctl.control import planes, substitutions
 from symctl.control.continuous import check_reversible, unheld_transfer
-from symctl.control.sampling import eigenvalues
 from symctl.control.systems import StateSpace
 from symctl.control.transforms import Transform
 from symctl.errors import DoesNotExistError
@@ -52,7 +51,7 @@ def _from_coefficients(_: Any, exact: Mapping[str, Any]) -> list[Expr]:
 
 
 def _longest_period(p: SystemProblem) -> Conditional:
-    period, conditions = planes.longest_period(p.sampled.work, eigenvalues(p.sampled.poles))
+    period, conditions = planes.longest_period(p.sampled.work, p.sampled.poles)
     if period.is_infinite:
         raise DoesNotExistError("Every pole is real, so no period is too long: nothing aliases.")
     return Conditional(period, conditions)
