@@ -4,12 +4,14 @@ A tiny random change makes the eigenvalues distinct, so that f(A) = V f(L) V^-1 
 change shrinks with the working precision, and the arithmetic is done at a multiple of it.
 """
 
+from functools import cached_property
 from random import Random
 from typing import Any
 
 from sympy import Expr, MatrixBase, Symbol
 
 from symctl.numeric.calculator import Calculator, Numbers, exact
+from symctl.numeric.evaluation import Evaluator
 
 
 def _nudged(fine: Calculator, A: Numbers, bits: int) -> Numbers:
@@ -32,15 +34,37 @@ def eigenvalues(fine: Calculator, A: Numbers) -> list[Any]:
     return _eig(fine, _nudged(fine, A, fine.context.prec - 20))[0] if A.rows else []
 
 
-def matrix_function(calculator: Calculator, A: MatrixBase, function: Expr, x: Symbol) -> Numbers:
-    fine = calculator.finer(3)
-    values, V = _eig(fine, _nudged(fine, fine.numbers(A), calculator.context.prec))
-    return V * fine.context.diag([fine.number(function.xreplace({x: exact(v)})) for v in values]) * V**-1
+class Functions:
+    """Any number of functions of one matrix, from one set of eigenvalues."""
 
+    def __init__(self, calculator: Calculator, A: MatrixBase, x: Symbol) -> None:
+        self._calculator, self._A, self._x = calculator, A, x
 
-def interpolated(calculator: Calculator, A: MatrixBase, function: Expr, x: Symbol) -> list[Any]:
-    """Return the polynomial that agrees with a function at the eigenvalues, highest power first."""
-    fine = calculator.finer(A.rows + 1)
-    values, _ = _eig(fine, _nudged(fine, fine.numbers(A), calculator.context.prec))
-    powers = fine.context.matrix([[v**n for n in reversed(range(A.rows))] for v in values])
-    return list(powers**-1 * fine.context.matrix([fine.number(function.xreplace({x: exact(v)})) for v in values]))
+    def _decomposed(self, times: int) -> tuple[Calculator, list[Any], Numbers]:
+        fine = self._calculator.finer(times)
+        return fine, *_eig(fine, _nudged(fine, fine.numbers(self._A), self._calculator.context.prec))
+
+    @cached_property
+    def _basis(self) -> tuple[Calculator, list[Any], Numbers, Numbers]:
+        fine, values, V = self._decomposed(3)
+        return fine, values, V, V**-1
+
+    @cached_property
+    def _interpolation(self) -> tuple[Calculator, list[Any], Numbers]:
+        fine, values, _ = self._decomposed(self._A.rows + 1)
+        return fine, values, fine.context.matrix([[v**n for n in reversed(range(len(values)))] for v in values]) ** -1
+
+    def _at(self, fine: Calculator, function: Expr, values: list[Any]) -> list[Any]:
+        return [
+            Calculator(Evaluator({**fine.evaluator.point, self._x: exact(v)}), fine.context.prec).number(function)
+            for v in values
+        ]
+
+    def value(self, function: Expr) -> Numbers:
+        fine, values, V, inverse = self._basis
+        return V * fine.context.diag(self._at(fine, function, values)) * inverse
+
+    def interpolated(self, function: Expr) -> list[Any]:
+        """Return the polynomial that agrees with a function at the eigenvalues, highest power first."""
+        fine, values, inverse = self._interpolation
+        return list(inverse * fine.context.matrix(self._at(fine, function, values)))

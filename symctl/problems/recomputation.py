@@ -144,7 +144,7 @@ class Recomputation(Calculator):
     def _logarithm(self, system: StateSpace) -> list[Numbers]:
         (n, m), x = system.B.shape, Dummy("x")
         block = system.A.row_join(system.B).col_join(system.B.zeros(m, n).row_join(system.B.eye(m)))
-        whole = spectral.matrix_function(self, block, log(x) / self.problem.period, x)
+        whole = spectral.Functions(self, block, x).value(log(x) / self.problem.period)
         whole = self.context.matrix([list(map(self.context.convert, row)) for row in whole.tolist()])
         return [whole[:n, :n], whole[:n, n:] if m else None, self.numbers(system.C), self.numbers(system.D)]
 

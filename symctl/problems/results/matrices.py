@@ -20,6 +20,10 @@ def _each_power(r: Recomputation, compute: Any) -> list[Any]:
     return [x for n in r.instants for x in compute(p.function.subs(p.index, n))]
 
 
+def _functions(r: Recomputation) -> spectral.Functions:
+    return spectral.Functions(r, r.problem.matrix, r.problem.x)
+
+
 def _value(r: Recomputation) -> list[Any]:
     p = r.problem
 
@@ -28,13 +32,13 @@ def _value(r: Recomputation) -> list[Any]:
             return r.context.expm(r.numbers(p.matrix) * r.number(function.exp / p.x))
         if function == 1 or (function.as_base_exp()[0] == p.x and function.as_base_exp()[1].is_Integer):
             return r.numbers(p.matrix) ** (0 if function == 1 else int(function.as_base_exp()[1]))
-        return spectral.matrix_function(r, p.matrix, function, p.x)
+        return r.once(_functions).value(function)
 
     return _each_power(r, compute)
 
 
 def _coefficients(r: Recomputation) -> list[Any]:
-    return _each_power(r, lambda function: spectral.interpolated(r, r.problem.matrix, function, r.problem.x))
+    return _each_power(r, r.once(_functions).interpolated)
 
 
 def _with_conditions(p: MatrixProblem, value: Any) -> Conditional:
