@@ -30,6 +30,7 @@ class Margins:
         self._calculator = Calculator(Evaluator(), BITS)
         self._real, self._imaginary = self._parts(loop.above, loop.below)  # the second is over sin(w T)
         self._above, self._below = (self._parts(side, side)[0] for side in (loop.above, loop.below))
+        self._sizes = [self._waves(side) for side in (self._above, self._below)]
 
     def _parts(self, p: Polynomial, q: Polynomial) -> tuple[Ratio, Ratio]:
         """Return the two parts of p times the conjugate of q, with z standing for x."""
@@ -43,8 +44,15 @@ class Margins:
         real = field.sum(c * cosines[abs(m)] for c, m in products)
         return real, field.sum(c * sines[abs(m)] * (1 if m > 0 else -1) for c, m in products)
 
+    def _waves(self, value: Ratio) -> Waves:
+        return Waves.of(self._work.write(value), z)
+
     def _at(self, value: Ratio, x: Expr) -> Expr:
         return replace(self._work.write(value), {z: x})
+
+    def _tidied(self, value: Expr, x: Expr) -> Expr:
+        """A value at a rational x lies in the field, and can be put in lowest terms."""
+        return self._work.write(self._work.read(value)) if x.is_Rational else value
 
     def _crossovers(self, value: Ratio, ends: Sequence[Expr]) -> list[Expr]:
         """Return where a polynomial changes sign for 0 < x < 2, and these ends; but no pole or zero of the loop."""
@@ -58,8 +66,7 @@ class Margins:
         except Undecided:
             raise CannotDeriveError("The frequency response touches a crossover without crossing it.") from None
         found = [*(crossing(f, z, waves, bracket) for bracket in brackets), *ends]
-        sizes = [Waves.of(work.write(side), z) for side in (self._above, self._below)]
-        return [x for x in found if all(size(self._calculator.number(x)) for size in sizes)]
+        return [x for x in found if all(size(self._calculator.number(x)) for size in self._sizes)]
 
     def _frequency(self, x: Expr) -> Expr:
         return acos(1 - x) / self._loop.period
@@ -67,10 +74,10 @@ class Margins:
     def gain(self) -> Margin:
         """The factor on the gain that puts a pole on the circle. It is below 1 if that takes less gain."""
         options: list[tuple[Any, Margin]] = []
+        real_part = self._waves(self._real)
         for x in self._crossovers(self._imaginary, [S.Zero, S(2)]):
-            if (real := Waves.of(self._work.write(self._real), z)(self._calculator.number(x))) < 0:
-                factor = -self._at(self._below, x) / self._at(self._real, x)
-                factor = self._work.write(self._work.read(factor)) if x.is_Rational else factor
+            if (real := real_part(self._calculator.number(x))) < 0:
+                factor = self._tidied(-self._at(self._below, x) / self._at(self._real, x), x)
                 size = self._calculator.number(self._at(self._below, x)) / -real
                 options.append((max(size, 1 / size), Margin(factor, self._frequency(x))))
         return min(options, key=lambda option: option[0], default=(0, Margin(S.Infinity, None)))[1]
@@ -78,11 +85,11 @@ class Margins:
     def phase(self) -> Margin:
         """In degrees."""
         difference, options = self._above - self._below, []
-        sides = [Waves.of(self._work.write(value), z) for value in (difference, self._imaginary)]
+        sides = [self._waves(value) for value in (difference, self._imaginary)]
         ends = [x for x in (S.Zero, S(2)) if not sides[0](self._calculator.number(x))]
         for x in self._crossovers(difference, ends):
             sign = -1 if x not in ends and sides[1](self._calculator.number(x)) > 0 else 1
             cosine = -self._at(self._real, x) / self._at(self._below, x)
-            angle = acos(self._work.write(self._work.read(cosine)) if x.is_Rational else cosine)
+            angle = acos(self._tidied(cosine, x))
             options.append((self._calculator.number(cosine), Margin(180 * sign * angle / pi, self._frequency(x))))
         return max(options, key=lambda option: option[0], default=(0, Margin(S.Infinity, None)))[1]
