@@ -149,11 +149,11 @@ class Plot:
             if isinstance(self.problem, LoopProblem):
                 settling = self.number(self["settling_time_sampled"] / self.problem.period)
                 return int(np.clip(1.5 * settling, _FEWEST_SAMPLES, MOST_SAMPLES))
-        poles = [x for x in self.roots().poles if abs(x) > 1e-9 and abs(x - 1) > 1e-9]
-        rates = np.log(np.array(poles, dtype=complex))
+        poles = self.roots().poles
+        rates = np.log(np.array([x for x in poles if abs(x) > 1e-9 and abs(x - 1) > 1e-9], dtype=complex))
         spans = [min(5 / abs(x.real or 1e-9), 25 / abs(x)) for x in rates if x.real < 1e-9] or [0]
         spans = [3 / x.real for x in rates if x.real >= 1e-9] or spans
-        return int(np.clip(max(spans) + len(self.roots().poles), _FEWEST_SAMPLES, MOST_SAMPLES))
+        return int(np.clip(max(spans) + len(poles), _FEWEST_SAMPLES, MOST_SAMPLES))
 
     def _between(self, r: Recomputation, inputs: Any, T: float) -> dict[str, Any]:
         """Return the plant's own output under the held inputs. A delay shifts the inputs on a fine grid."""
