@@ -42,6 +42,7 @@ if TYPE_CHECKING:
         inverse_ztransform,
         partial_fractions,
         samples,
+        transform_pairs,
         ztransform,
     )
     from symctl.library.systems import c2d, d2c, d2d, ode, recurrence, ss, tf, zpk
@@ -111,6 +112,7 @@ __all__ = [
     "step_response",
     "t",
     "tf",
+    "transform_pairs",
     "transition",
     "z",
     "z_pole",
@@ -142,6 +144,7 @@ _HOMES = {
         "inverse_ztransform",
         "partial_fractions",
         "samples",
+        "transform_pairs",
         "ztransform",
     ),
     "library.responses": ("pulse_response", "ramp_response", "response", "step_response", "transition"),

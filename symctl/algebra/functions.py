@@ -67,13 +67,13 @@ class Residues:
     def total(self, function: Ratio) -> Ratio:
         components = self._signals.components(self._signals.invert(function)) if function else []
         return self._work.field.sum(
-            (weight * self._derivative(c.eigenvalue, j)).a * c.eigenvalue.count
+            (weight * self.derivative(c.eigenvalue, j)).a * c.eigenvalue.count
             for c in components
             for j, weight in enumerate(c.weights)
             if weight
         )
 
-    def _derivative(self, e: Eigenvalue, order: int) -> Pair:
+    def derivative(self, e: Eigenvalue, order: int) -> Pair:
         while len(self._derivatives) <= order:
             self._derivatives.append(self._derivatives[-1].diff(self._x))
         if (e, order) not in self._values:

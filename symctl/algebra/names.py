@@ -11,17 +11,12 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
+from symctl.operators import Call
 from symctl.symbols import nodes, parts, rebuild, replace, size, t
 
 NUMERATOR = ("b", "beta", "n")  # the coefficients of the numerator of a transfer function
 LONG = ("w", "xi", "eta")  # the long values that linear algebra calculates with
 _MUCH = 60  # nodes
-
-
-class Call(Expr):
-    """A named function of t at one instant: `Call(h0, 2*T)` is h0(2 T)."""
-
-    is_commutative = True
 
 
 class Distinct(Expr):
@@ -60,6 +55,15 @@ class Names:
         vars(other).update({name: copy(value) for name, value in vars(self).items()})
         return other
 
+    def letter(self, letters: Sequence[str]) -> str:
+        """Return the letter of a family: the first that was free when it was first asked for."""
+        if (family := tuple(letters)) not in self._letters:
+            spare = (letters[0] + "_" + "x" * n for n in count(1))
+            letter = next(x for source in (letters, spare) for x in source if x.replace("_", "") not in self._stems)
+            self._letters[family] = letter
+            self._stems.add(letter.replace("_", ""))
+        return self._letters[family]
+
     def define(self, letters: Sequence[str], definition: Expr, subscript: str | None = None) -> Symbol:
         """Name an expression with the first of the letters that is free, and the subscript or the next number.
 
@@ -68,12 +72,7 @@ class Names:
         family = tuple(letters)
         if subscript is None and (family, definition) in self._known:
             return self._known[family, definition]
-        if family not in self._letters:
-            spare = (letters[0] + "_" + "x" * n for n in count(1))
-            letter = next(x for source in (letters, spare) for x in source if x.replace("_", "") not in self._stems)
-            self._letters[family] = letter
-            self._stems.add(letter.replace("_", ""))
-        letter = self._letters[family]
+        letter = self.letter(family)
         wanted = [] if subscript is None else [letter + subscript]
         numbered = (f"{letter}{subscript + '_' if subscript else ''}{n}" for n in count(1))
         name = next(x for source in (wanted, numbered) for x in source if x not in self._taken)

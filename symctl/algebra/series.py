@@ -61,7 +61,7 @@ class Series:
         return Series([dot([(self.terms[i], other.terms[n - i]) for i in range(n + 1)]) for n in range(order)])
 
     def __pow__(self, exponent: int) -> Series:
-        base = self if exponent > 0 else self.inverse()
+        base = self if exponent >= 0 else self.inverse()
         result = self.constant(self.terms[0].a.field.one)
         for _ in range(abs(exponent)):
             result *= base

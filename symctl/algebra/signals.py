@@ -19,9 +19,9 @@ from symctl.algebra.eigenvalues import Eigenvalue
 from symctl.algebra.field import Factor, Ratio
 from symctl.algebra.modes import Mode, Poles, Spectrum
 from symctl.algebra.monomials import coefficients
-from symctl.algebra.names import Call
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.series import Pair, Series
+from symctl.operators import Call
 from symctl.symbols import t
 
 BASIS = ("h", "f", "phi")
@@ -90,10 +90,10 @@ class Signals:
             components.append(_component(eigenvalue, series))
         return Signal(poles, components, named)
 
-    def principal_parts(self, function: Ratio) -> dict[Mode, tuple[Polynomial, int]]:
+    def principal_parts(self, function: Ratio, *, mirror: bool = False) -> dict[Mode, tuple[Polynomial, int]]:
         """Return the partial fractions: for each mode, a numerator and the power of the mode that it stands over."""
         function = self.work.factorer.lowest_terms(function)
-        poles = self.spectrum.poles(function, mirror=False)
+        poles = self.spectrum.poles(function, mirror=mirror)
         constant, zeros = self.spectrum.numerator(function, poles)
         return {
             mode: (self._principal_part(mode, order, constant, _others(poles, zeros, mode)), order)

@@ -151,7 +151,10 @@ class Workspace:
 
     def placeholder(self, letters: Sequence[str], definition: Expr, subscript: str | None = None) -> Ratio:
         """Return a new generator that stands for an expression, under a name."""
-        name = self.names.define(letters, definition, subscript)
+        return self.opaque(self.names.define(letters, definition, subscript))
+
+    def opaque(self, name: Expr) -> Ratio:
+        """Return the generator for a name whose value the field is not to know."""
         if name not in self._values:
             self._values[name] = self.field.adjoin(Generator(name))
         return self._values[name]

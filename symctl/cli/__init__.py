@@ -2,7 +2,7 @@
 
 import typer
 
-from symctl.cli import derive, examples, plot
+from symctl.cli import derive, examples, notes, plot
 
 app = typer.Typer(
     name="symctl",
@@ -16,6 +16,7 @@ app = typer.Typer(
 # A formula may start with a minus sign, and -h would be found inside -alpha/s.
 _FORMULAS = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 app.command(no_args_is_help=True, context_settings=_FORMULAS)(derive.derive)
+app.command(no_args_is_help=True, context_settings=_FORMULAS)(notes.notes)
 app.command(no_args_is_help=True, context_settings=_FORMULAS)(plot.plot)
 app.command()(examples.examples)
 

@@ -8,8 +8,6 @@ import typer
 
 from symctl.cli import problem as given_as
 from symctl.cli.guard import UNUSABLE, WRONG, guarded, write
-from symctl.cli.problem import option
-from symctl.errors import checked_digits
 
 _CONFIRMED_DIGITS = 50
 
@@ -36,25 +34,23 @@ def derive(
     wanted_poles: given_as.Poles = None,
     sign: given_as.Sign = None,
     at: given_as.At = None,
-    only: Annotated[
-        list[str] | None, option("--only", "NAMES", "The results to give, such as F,G,det_R, or all.")
-    ] = None,
-    digits: Annotated[int | None, option("--digits", "N", "Show decimals to N digits beside the exact form.")] = None,
+    only: given_as.Only = None,
+    digits: given_as.Digits = None,
+    steps: Annotated[bool, typer.Option("--steps", help="Work each result out, step by step.")] = False,
+    by: given_as.By = None,
+    notation: given_as.Notation = None,
     style: Annotated[Format, typer.Option("--format", case_sensitive=False, help="What to print.")] = Format.text,
     timeout: given_as.Timeout = 60,
 ) -> None:
     """Derive F, G, G(z), det R, det O and K in closed form, and confirm them with mpmath."""
-    if "-h" in (problem or []):
-        write(context.get_help())
-        return
+    given_as.help_if_asked(context, problem)
     with guarded(timeout):
         from symctl.notes import data, documents, terminal
 
         report = given_as.report_for(context, problem or [])
-        report = report if digits is None else report.evalf(checked_digits(digits))
         names = ",".join(only) if only else None
         check = report.verify(max(digits or 0, _CONFIRMED_DIGITS), names)
-        page = report._page(names, check)
+        page = report._page(names, check, ",".join(by or []) if steps or by else None)
         if style is Format.text:
             text = terminal.text(page, shutil.get_terminal_size().columns)
         else:
@@ -62,4 +58,4 @@ def derive(
                 page
             )
     write(text)
-    raise typer.Exit(WRONG if check.failures else 0 if check else UNUSABLE)
+    raise typer.Exit(WRONG if page.check.failures else 0 if check else UNUSABLE)

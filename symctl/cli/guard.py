@@ -1,17 +1,15 @@
 """Run a command so that it ends in time, and with a message instead of a traceback."""
 
 import _thread
-import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import NoReturn
 
 import typer
 
-from symctl.errors import InputError, SymctlError
+from symctl.errors import SymctlError
 
 WRONG, UNUSABLE, INTERRUPTED = 1, 2, 130
 
@@ -25,19 +23,6 @@ def write(text: str) -> None:
     """Print text, with a stand-in for any character that the terminal cannot show."""
     encoding = sys.stdout.encoding or "utf-8"
     typer.echo(text.encode(encoding, "replace").decode(encoding))
-
-
-def save(path: Path, data: bytes) -> None:
-    """Write a file whole, or leave what was there as it was."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        partial.write_bytes(data)
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 @contextmanager
@@ -59,6 +44,8 @@ def guarded(seconds: float = 0) -> Iterator[None]:
         if expired.is_set():
             fail(f"Stopped after {seconds:g} s. Ask for less with --only, give numbers with --at, or raise --timeout.")
         fail("Interrupted.", INTERRUPTED)
+    except typer.Exit:
+        raise
     except SymctlError as error:
         fail(str(error))
     except (RecursionError, MemoryError):

@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from symctl.cli import problem as given_as
-from symctl.cli.guard import guarded, save, write
+from symctl.cli.guard import guarded, write
 from symctl.cli.problem import option
 from symctl.errors import InputError
+from symctl.saving import save
 
 _KINDS = "pole-zero, planes, response, period, root-locus or frequency"
 _FORMATS = (".png", ".svg", ".pdf")
@@ -38,12 +39,11 @@ def plot(
     sign: given_as.Sign = None,
     at: given_as.At = None,
     samples: Annotated[int | None, option("--samples", "N", "How many periods the response shows.")] = None,
+    notation: given_as.Notation = None,
     timeout: given_as.Timeout = 60,
 ) -> None:
     """Draw a figure of a problem, and write it to a file."""
-    if "-h" in arguments:
-        write(context.get_help())
-        return
+    given_as.help_if_asked(context, arguments)
     with guarded(timeout):
         *problem, kind = arguments
         if not (problem or state or given):
@@ -53,6 +53,8 @@ def plot(
         os.environ["MPLBACKEND"] = "Agg"  # no window is wanted, and there may be no screen
         axes = given_as.report_for(context, arguments if kind.startswith("-") else problem).plot(kind, samples=samples)
         path, image = path or Path(f"{kind}.png"), BytesIO()
-        (axes.flat[0] if hasattr(axes, "flat") else axes).figure.savefig(image, format=path.suffix[1:].lower(), dpi=160)
+        from symctl.problems.plot_kinds import store
+
+        store(axes, image, path.suffix[1:].lower())
         save(path, image.getvalue())
     write(f"Wrote {path}.")

@@ -7,11 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from symctl import examples
+from symctl.cli.guard import write
 from symctl.errors import InputError
 
 _METHODS = "zoh (the default), foh, impulse, tustin, forward_euler, backward_euler or matched."
 _GIVEN = """Any key of a problem file, such as "f=k a^k", "Dz=K z/(z-1)", "poly=z^2+z+K" or "x0=[1; 0]"."""
 _SPACES = "Give one problem, put whatever holds a space in quotes, and part names or values with commas."
+_NOTATION = "Any of Phi or A_d; h or T_s; z^-1; x[k] or x_k; i; u=-Kx; exact, decimal or both; and names, as in K=L."
 PROBLEM = """A problem file, the name of an example, a transfer function such as "1/(s(s+1))", a differential
 equation such as "tau y' + y = u", or the like in z or k. The options --A, --B and --C serve instead."""
 
@@ -32,6 +34,10 @@ Assume = Annotated[list[str] | None, option("--assume", "TEXT", 'An inequality, 
 Poles = Annotated[str | None, option("--wanted-poles", "LIST", "Poles for K; dead-beat without.")]
 Sign = Annotated[str | None, option("--sign", "1|-1", "1 for u = K x, the default, or -1 for u = -K x.")]
 At = Annotated[list[str] | None, option("--at", "NAME=VALUE", "Values, such as T=0.2 or a=1,b=2.")]
+Only = Annotated[list[str] | None, option("--only", "NAMES", "The results to give, such as F,G,det_R, or all.")]
+Digits = Annotated[int | None, option("--digits", "N", "Show decimals to N digits beside the exact form.")]
+By = Annotated[list[str] | None, option("--by", "RESULT=METHOD", "Methods for the steps, such as F=laplace or K=all.")]
+Notation = Annotated[list[str] | None, option("--notation", "WORDS", _NOTATION)]
 Timeout = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="When to give up; 0 for never.")]
 
 _KEYS = {"state": "A", "drive": "B", "output": "C", "direct": "D"}
@@ -57,7 +63,15 @@ def report_for(context: typer.Context, arguments: list[str]) -> Any:
     given, title, remarks = read_file(str(problem)) if is_file else ({}, "", ())
     given = {**given, **options, "assume": [given["assume"], *assume] if "assume" in given else assume}
     report = Report(Solution(read_problem(None if is_file else problem, given, title, remarks)))
-    return report.at(_values(values["at"])) if values["at"] else report
+    report = report.at(values_of(values["at"], "--at")) if values["at"] else report
+    report = report.with_notation(",".join(values["notation"])) if values["notation"] else report
+    return report if values.get("digits") is None else report.evalf(values["digits"])
+
+
+def help_if_asked(context: typer.Context, arguments: list[str] | None) -> None:
+    if "-h" in (arguments or []):
+        write(context.get_help())
+        raise typer.Exit
 
 
 def _one(context: typer.Context, arguments: list[str], has_matrices: bool) -> str | None:
@@ -82,13 +96,13 @@ def _names_a_file(problem: str) -> bool:
     return not re.search(r"(?<![A-Za-z_])[sz](?![A-Za-z_])|[=(\[]", problem)
 
 
-def _values(options: list[str]) -> dict[str, str]:
+def values_of(options: list[str], flag: str) -> dict[str, str]:
     values = {}
     for part in (part for option in options for part in re.split(r"[,;\s]+(?=[A-Za-z]\w*\s*=)", option)):
         name, equals, value = (text.strip() for text in part.partition("="))
         if not equals:
-            raise InputError(f"--at takes NAME=VALUE, such as T=0.2, not {part!r}.")
+            raise InputError(f"{flag} takes NAME=VALUE, such as T=0.2, not {part!r}.")
         if name in values:
-            raise InputError(f"--at gives {name} twice.")
+            raise InputError(f"{flag} gives {name} twice.")
         values[name] = value
     return values

@@ -53,7 +53,7 @@ class Jury:
 
     def _tidied(self, entries: Sequence[Ratio]) -> list[Ratio]:
         work = self._work
-        return [work.field.zero if work.vanishes(c) else work.factorer.lowest_terms(c) for c in entries]
+        return [work.field.zero if work.vanishes(c) else work.tamed(work.factorer.lowest_terms(c)) for c in entries]
 
     def _mapped(self, entries: Sequence[Ratio]) -> Row:
         work, n = self._work, len(entries) - 1

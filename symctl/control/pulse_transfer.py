@@ -14,11 +14,12 @@ from symctl.algebra import polynomials
 from symctl.algebra.field import Ratio
 from symctl.algebra.geometric import Geometric, shifted, z_transform
 from symctl.algebra.matrices import Rows
-from symctl.algebra.names import NUMERATOR, Call
+from symctl.algebra.names import NUMERATOR
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.signals import Component, Signal
 from symctl.control.aliasing import find_alias
 from symctl.control.sampling import Sampled, eigenvalues
+from symctl.operators import Call
 from symctl.symbols import multiply
 
 _MAX_EXPANDED = 16  # terms in the denominator of the step response

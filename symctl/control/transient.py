@@ -124,9 +124,13 @@ class Samples:
         return self.share(self.exact(self.loop.output, self.peak()))
 
     def rise_time(self) -> Expr:
-        levels = (self.fixed(level - 1) for level in RISE)
-        start, end = (next(k for k, d in enumerate(self.deviations) if not self._exceeds(x, d)) for x in levels)
+        start, end = map(self.reaches, RISE)
         return (end - start) * self.loop.period
+
+    def reaches(self, share: Expr) -> int:
+        """Return the first sample that is at least a share of the final value."""
+        level = self.fixed(share - 1)
+        return next(k for k, d in enumerate(self.deviations) if not self._exceeds(level, d))
 
     def settling_time(self) -> Expr:
         band = self.fixed(self.band)
@@ -232,10 +236,12 @@ class Continuous:
         return self._samples.share(replace(self._output(self._peak[0]), {t: self._offset(*self._peak)}))
 
     def rise_time(self) -> Expr:
-        start, end = (self._reaches(level - 1) for level in RISE)
+        start, end = map(self.reaches, RISE)
         return end - start
 
-    def _reaches(self, level: Expr) -> Expr:
+    def reaches(self, share: Expr) -> Expr:
+        """Return when the output first is a share of its final value."""
+        level = share - 1
         height = self._number(level) - self._context.ldexp(1, -_TIE)
         candidates = (k for k, (_, high) in enumerate(self._ranges) if high >= height)
         return next(self._time(k, a) for k in candidates for a, _, x in self._stretches(k, [level]) if x >= height)

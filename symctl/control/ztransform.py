@@ -54,10 +54,7 @@ def _outside(part: Expr, k: Symbol) -> CannotDeriveError:
 
 def transform(scope: Scope, f: Expr, k: Symbol) -> Expr:
     """Return the sum of f(k) z^-k over k >= 0."""
-    pieces: dict[Expr, list[Expr]] = defaultdict(list)
-    pulses: dict[Expr, list[Expr]] = defaultdict(list)
-    for smooth, switches in _switched(f, k):
-        _place(scope, smooth, switches, k, pieces, pulses)
+    pieces, pulses = cut_up(scope, f, k)
     numbers = [x for x in (*pieces, *(place + 1 for place in pulses)) if x.is_number]
     first, last = min(numbers, default=0), max(numbers, default=0)
     parts = []
@@ -76,6 +73,15 @@ def transform(scope: Scope, f: Expr, k: Symbol) -> Expr:
             pieces = {x: found for x, found in pieces.items() if not x.is_number}
     parts += [shifted(_fraction(scope, Add(*found).subs(k, k + x), k, []), z, 1 - x) for x, found in pieces.items()]
     return Add(*parts, *(shifted(Add(*found), z, -place) for place, found in pulses.items()))
+
+
+def cut_up(scope: Scope, f: Expr, k: Symbol) -> tuple[dict[Expr, list[Expr]], dict[Expr, list[Expr]]]:
+    """Return the smooth terms of a sequence by the sample at which they start, and its pulses by their place."""
+    pieces: dict[Expr, list[Expr]] = defaultdict(list)
+    pulses: dict[Expr, list[Expr]] = defaultdict(list)
+    for smooth, switches in _switched(f, k):
+        _place(scope, smooth, switches, k, pieces, pulses)
+    return pieces, pulses
 
 
 def _switched(f: Expr, k: Symbol) -> list[tuple[Expr, tuple[Expr, ...]]]:
@@ -126,7 +132,7 @@ def _place(scope: Scope, smooth: Expr, switches: Iterable[Expr], k: Symbol, piec
     return None
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
     """k^power base^k wave(rate k)."""
 
     power: int = 0
@@ -135,12 +141,12 @@ class _Shape(NamedTuple):
     rate: Expr = S.Zero
 
 
-_Sum = list[tuple[_Shape, Expr]]
+_Sum = list[tuple[Shape, Expr]]
 
 
 def _fraction(scope: Scope, smooth: Expr, k: Symbol, head: list[Expr]) -> Expr:
     """Return Z/z for a smooth sequence, plus the samples that come just before it, the last at z^0."""
-    terms = _terms(smooth, k)
+    terms = shapes(smooth, k)
     waves = [function(x.rate) for x, _ in terms if x.wave for function in _FAMILY[x.wave]]
     work = Workspace(
         [*head, *waves, *(x.base * c for x, c in terms), *(x.base for x, _ in terms)], scope, relate=True, outer=True
@@ -165,35 +171,36 @@ def _fraction(scope: Scope, smooth: Expr, k: Symbol, head: list[Expr]) -> Expr:
 _FAMILY = {cos: (cos, sin), sin: (cos, sin), cosh: (cosh, sinh), sinh: (cosh, sinh)}
 
 
-def _terms(f: Expr, k: Symbol) -> _Sum:
+def shapes(f: Expr, k: Symbol) -> _Sum:
+    """Return a smooth sequence as a sum of shapes, each with its weight."""
     if not f.has(k):
-        return [(_Shape(), f)] if f != 0 else []
+        return [(Shape(), f)] if f != 0 else []
     if f == k:
-        return [(_Shape(1), S.One)]
+        return [(Shape(1), S.One)]
     if f.is_Add:
-        return _gathered(term for part in f.args for term in _terms(part, k))
+        return _gathered(term for part in f.args for term in shapes(part, k))
     if f.is_Mul:
-        return reduce(_product, (_terms(part, k) for part in f.args))
+        return reduce(_product, (shapes(part, k) for part in f.args))
     if f.func is exp or (f.is_Pow and not f.base.has(k)):
         base, exponent = f.as_base_exp()
         slope, intercept = _linear(exponent, k, f)
-        return [(_Shape(base=base**slope), base**intercept)]
+        return [(Shape(base=base**slope), base**intercept)]
     if f.is_Pow and f.exp.is_Integer:
-        terms = _terms(f.base, k)
+        terms = shapes(f.base, k)
         if f.exp > 0:
             return reduce(_product, [terms] * int(f.exp))
         if len(terms) == 1 and not terms[0][0].power and not terms[0][0].wave:
-            return [(_Shape(base=terms[0][0].base ** f.exp), terms[0][1] ** f.exp)]
+            return [(Shape(base=terms[0][0].base ** f.exp), terms[0][1] ** f.exp)]
     if f.func in _FAMILY:
         rate, phase = _linear(f.args[0], k, f)
         even, odd = _FAMILY[f.func]
         sign = -1 if even is cos else 1
         weights = (even(phase), sign * odd(phase)) if f.func is even else (odd(phase), even(phase))
-        return _gathered(_wave(_Shape(), wave, rate, c) for wave, c in zip((even, odd), weights, strict=True))
+        return _gathered(_wave(Shape(), wave, rate, c) for wave, c in zip((even, odd), weights, strict=True))
     raise _outside(f, k)
 
 
-def _wave(shape: _Shape, wave: Any, rate: Expr, coefficient: Expr) -> tuple[_Shape, Expr]:
+def _wave(shape: Shape, wave: Any, rate: Expr, coefficient: Expr) -> tuple[Shape, Expr]:
     is_odd = wave in (sin, sinh)
     if rate == 0:
         return shape._replace(wave=None, rate=rate), S.Zero if is_odd else coefficient
@@ -205,8 +212,8 @@ def _product(left: _Sum, right: _Sum) -> _Sum:
     return _gathered(term for a, x in left for b, y in right for term in _times(a, b, x * y))
 
 
-def _times(a: _Shape, b: _Shape, c: Expr) -> _Sum:
-    shape = _Shape(a.power + b.power, a.base * b.base)
+def _times(a: Shape, b: Shape, c: Expr) -> _Sum:
+    shape = Shape(a.power + b.power, a.base * b.base)
     if shape.power > MAX_STATES:
         raise CannotDeriveError(f"The sequence holds a power of the index above {MAX_STATES}, which is the limit.")
     if not (a.wave and b.wave):
@@ -222,7 +229,7 @@ def _times(a: _Shape, b: _Shape, c: Expr) -> _Sum:
     return [_wave(shape, wave, (a.rate + n * b.rate).expand(), c * x / 2) for n, x in zip((1, -1), signs, strict=True)]
 
 
-def _gathered(terms: Iterable[tuple[_Shape, Expr]]) -> _Sum:
+def _gathered(terms: Iterable[tuple[Shape, Expr]]) -> _Sum:
     groups = defaultdict(list)
     for shape, coefficient in terms:
         groups[shape].append(coefficient)

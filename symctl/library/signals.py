@@ -5,7 +5,8 @@ from typing import Any
 from sympy import Expr, MatrixBase
 
 from symctl.control.systems import TransferFunction
-from symctl.errors import CannotDeriveError
+from symctl.errors import CannotDeriveError, InputError
+from symctl.notes.notation import Notation
 from symctl.problems.given import holds_s
 from symctl.problems.report import derive
 from symctl.reading.sequences import read_sequences
@@ -90,3 +91,25 @@ def convolve(f: Any, g: Any, period: Any = T) -> Any:
     if isinstance(a, MatrixBase) and isinstance(b, MatrixBase):
         return samples(product, len(a) + len(b) - 1)
     return inverse_ztransform(product)
+
+
+def transform_pairs(transforms: Any = None, period: Any = T, *, notation: str = "") -> Any:
+    """Return a table of pairs, derived from each F(s): rows `(f, Fs, Fz)` that print and have `latex()`.
+
+    Without transforms it is the usual table of twelve. `notation` is as for `Report.with_notation`.
+
+    >>> transform_pairs(["1/(s + a)"])[0]
+    Pair(f=exp(-a*t), Fs=1/(a + s), Fz=z/(z - exp(-T*a)))
+    """
+    from symctl.problems import pairs
+
+    listed = (
+        pairs.USUAL
+        if transforms is None
+        else list(transforms)
+        if isinstance(transforms, list | tuple)
+        else [transforms]
+    )
+    if not listed:
+        raise InputError("No transform is given.")
+    return pairs.derived(listed, period, Notation().changed(notation, {}))

@@ -3,33 +3,38 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from sympy import Expr, MatrixBase
+from sympy import Expr
 
+from symctl.notes.displays import Displays, Paper
 from symctl.notes.latex import Latex, escape
-from symctl.notes.page import Definition, Equation, Formula, Page, Roots, Section, Table, Zero
+from symctl.notes.page import Definition, Formula, Page, Roots, Section, Sentence, Table, Worked, Zero
 from symctl.notes.plain import printable
 from symctl.notes.statements import clauses
-from symctl.symbols import GREEK, is_statement
+from symctl.symbols import is_statement
 
-_WIDTH = 66  # characters across a page of the article class
-_MAX_COLUMNS = 10  # of amsmath's bmatrix
-_MAX_ROWS = 16  # of a matrix, which cannot break across pages
+FRAGMENT = Paper(65, 36)  # the article class at 10, 11 or 12 pt
+
+
+class Block(NamedTuple):
+    heading: str
+    parts: Sequence[str]  # sentences, and what is displayed between them
 
 
 def latex(page: Page) -> str:
-    return _LatexDocument(page).render()
+    return LatexDocument(page).render()
 
 
 def markdown(page: Page) -> str:
-    return _MarkdownDocument(page).render()
+    return MarkdownDocument(page).render()
 
 
-class _Document(ABC):
-    def __init__(self, page: Page, decimals: bool = False) -> None:
-        self.page = page
-        self.spell = Latex(page.spellings, page.last_symbols, decimals)
+class Document(ABC):
+    def __init__(self, page: Page, paper: Paper = FRAGMENT, decimals: bool = False) -> None:
+        self.page, self.paper = page, paper
+        self.spell = Latex(page.spellings, page.last_symbols, decimals, page.notation)
+        self._rows = Displays(self.spell, paper)
 
     @abstractmethod
     def typed(self, text: str) -> str:
@@ -39,32 +44,62 @@ class _Document(ABC):
     def heading(self, text: str, *, top: bool = False) -> str: ...
 
     @abstractmethod
+    def strong(self, text: str) -> str:
+        """Return words that open a paragraph."""
+
+    @abstractmethod
     def display(self, rows: Sequence[str]) -> str:
         """Return rows of mathematics, aligned at their ampersands."""
 
     @abstractmethod
-    def grid(self, cells: Sequence[Sequence[str]]) -> str:
+    def grid(self, cells: Sequence[Sequence[str]], align: str = "r") -> str:
         """Return a table, whose first row is its header."""
+
+    @abstractmethod
+    def numbered(self, items: Sequence[str]) -> str: ...
+
+    @abstractmethod
+    def figure(self, file: str, caption: Sentence) -> str: ...
+
+    def joined(self, parts: Iterable[str]) -> str:
+        return "\n".join(filter(None, parts))
 
     def render(self) -> str:
         page = self.page
-        blocks = [self.heading(self.typed(page.title), top=True)] if page.title.strip() else []
-        blocks += [
-            type(self)(page, page.typed_decimals)._given(),
-            *map(self._section, page.blocks()),
-            self._conditions(),
-        ]
-        if page.check is not None:
-            blocks += map(self.typed, str(page.check).split("\n"))
-        return "\n\n".join(filter(None, blocks))
+        title = [self.heading(self.typed(page.title), top=True)] if page.title.strip() else []
+        check = map(self.typed, str(page.check).split("\n")) if page.check is not None else ()
+        return "\n\n".join([*title, self.body(), *check])
 
-    def _given(self) -> str:
+    def body(self) -> str:
+        return "\n\n".join(self.joined([x.heading and self.heading(x.heading), *x.parts]) for x in self.blocks())
+
+    def blocks(self) -> list[Block]:
+        page, sections = self.page, self.page.blocks()
+        found = [type(self)(page, self.paper, page.typed_decimals)._given()] if page.subject else []
+        if page.tasks:
+            found.append(Block("Exercises", [self.numbered(list(map(self.prose, page.tasks)))]))
+        for n, section in enumerate(sections if page.has_solutions else [], 1):
+            heading = f"Solution {n}: " * bool(page.tasks) + self.prose(section.title)
+            found.append(Block(heading, self._section(section)))
+        found += [self._conditions(), *(Block(x, [self.figure(file, y)]) for x, y, file in page.figures)]
+        if page.pairs:
+            found.append(Block("Laplace and $z$-transform pairs", self._pairs(page.pairs)))
+        return [block for block in found if block.parts]
+
+    def prose(self, text: str | Sentence) -> str:
+        """Spell words of our own, in which a short formula stands between dollar signs."""
+        if isinstance(text, Sentence):
+            return text.spelled(self.prose, lambda x: f"${self.spell(x)}$")
+        return "".join(f"${self.spell.label(x)}$" if i % 2 else self.typed(x) for i, x in enumerate(text.split("$")))
+
+    def _given(self) -> Block:
         page, spell = self.page, self.spell
-        parts = [self.heading(f"{page.subject}, as read"), self._formulas(page.given)]
+        opening, *closing = map(self.prose, page.model or [""])
+        parts = [opening, self._formulas(page.given)]
         if page.realisation:
             parts += ["It is realised as", self._formulas(page.realisation)]
-        sentences = [f"Method: {page.method}."] * bool(page.method)
-        if page.period is not None:
+        sentences = closing or [f"Method: {page.method}."] * bool(page.method)
+        if page.period is not None and not closing:
             sentences.append(f"The period is ${spell(page.period)}$.")
         if page.values:
             sentences.append(f"The values are {_listed(f'{spell(x)} = {spell(v)}' for x, v in page.values.items())}.")
@@ -72,70 +107,91 @@ class _Document(ABC):
             sentences.append(f"The wanted poles are {_listed(map(spell, page.wanted_poles))}.")
         if page.assumed:
             sentences.append(f"It is assumed that {_listed(map(spell.relation, page.assumed))}.")
-        return self.joined([*parts, "\n".join([*sentences, *map(self.typed, page.remarks)])])
+        return Block(page.subject, [*parts, "\n".join([*sentences, *map(self.typed, page.remarks)])])
 
-    def joined(self, parts: Iterable[str]) -> str:
-        return "\n".join(parts)
-
-    def _section(self, section: Section) -> str:
-        parts = [self.heading(_with_labels(section.title))]
+    def _section(self, section: Section) -> list[str]:
+        parts = [part for worked in section.workings for part in self._worked(worked, len(section.workings) > 1)]
         if section.failure:
-            return self.joined([*parts, self.typed(str(section.failure))])
+            return [*parts, self.typed(str(section.failure))]
         if section.tables:
+            parts += ["In summary,"] * bool(parts and section.cell)
             parts += [x for i, table in enumerate(section.tables) for x in ["In decimals,"] * i + [self._table(table)]]
         elif is_statement(section.exact):
-            parts += self._clauses(section.formula, section.conditions)
-        elif not section.is_rounded:
-            parts.append(self._formulas([section.formula]))
+            parts += self._clauses(section.formula, section.conditions, "Answer: " * bool(parts))
+        elif not (section.is_rounded or section.is_concluded):
+            parts += ["Hence"] * bool(parts) + [self._formulas([section.formula])]
         parts += self._where(section.where)
-        if section.decimal is not None and not section.tables:
+        if section.decimal is not None and not (section.tables or section.is_concluded):
             decimal = Formula(section.formula.label, section.decimal)
             parts += ["In decimals,"] * (not section.is_rounded)
             is_set = is_statement(section.decimal)
-            parts += self._clauses(decimal, ()) if is_set else [self.display(self._rows(decimal, r"\approx"))]
-        return self.joined([*parts, *(x.spelled(self.typed, lambda x: f"${self.spell(x)}$") for x in section.remarks)])
+            parts += self._clauses(decimal, ()) if is_set else [self._formulas([decimal], r"\approx")]
+        return [*parts, *map(self.prose, section.remarks)]
 
-    def _clauses(self, formula: Formula, conditions: Sequence[Any]) -> list[str]:
+    def _worked(self, worked: Worked, is_one_of_several: bool) -> list[str]:
+        parts = [self.strong(self.prose(worked.title) + ".")] * (is_one_of_several and bool(worked.title))
+        for group in worked.groups():
+            parts += [self.prose(group[0].sentence), self.display(self._rows.chains(group))]
+            parts += self._where([x for line in group for x in line.where])
+        return [*parts, *map(self._table, worked.tables), *map(self.prose, worked.remarks)]
+
+    def _clauses(self, formula: Formula, conditions: Sequence[Any], opening: str = "") -> list[str]:
         parts = []
         for words, claims in clauses(formula.value, str(formula.label), conditions):
-            parts += [(words if words == "or" else words.capitalize()) + "." * (not claims)] * bool(words)
+            words = opening + words if opening and not parts else words if words == "or" else words.capitalize()
+            parts += [words + "." * (not claims)] * bool(words)
             parts += [self._claims(claims)] if claims else []
         return parts
 
     def _claims(self, claims: Sequence[Any]) -> str:
-        groups = [self.spell.relation_lines(claim, _WIDTH - 10, is_part=len(claims) > 1) for claim in claims]
+        groups = [self.spell.relation_lines(x, self.paper.width - 10, is_part=len(claims) > 1) for x in claims]
         openings = ["&\\mathopen{}", *["\\text{and}\\quad &\\mathopen{}"] * (len(groups) - 1)]
         pairs = zip(openings, groups, strict=True)
         return self.display(
             [("&\\quad {} " if n else first) + x for first, lines in pairs for n, x in enumerate(lines)]
         )
 
-    def _table(self, table: Table) -> str:
+    def _fits(self, table: Table) -> bool:
         spell, rows = self.spell, [table.header, *table.rows]
-        cells = [[f"${spell(x)}$" if isinstance(x, Expr) else self.typed(x or "") for x in row] for row in rows]
-        widths = [[spell.width(spell(x)) if isinstance(x, Expr) else len(x or "") * 0.8 for x in row] for row in rows]
-        if sum(max(column) + 2.5 for column in zip(*widths, strict=True)) <= _WIDTH:
-            return self.grid(cells)
+        widths = [[spell.width(spell(x)) if isinstance(x, Expr) else len(x or "") * 0.95 for x in row] for row in rows]
+        return sum(max(column) + 2.5 for column in zip(*widths, strict=True)) <= self.paper.width
+
+    def _cells(self, table: Table, style: str = "") -> list[list[str]]:
+        rows = [table.header, *table.rows]
+        return [[f"${style}{self.spell(x)}$" if isinstance(x, Expr) else self.typed(x or "") for x in r] for r in rows]
+
+    def _table(self, table: Table) -> str:
+        spell, cells = self.spell, self._cells(table)
+        if self._fits(table):
+            return self._grids(cells, int(self.paper.height / 1.4) - 1, "r")
         parts = []
         for row, words in zip(table.rows, cells[1:], strict=True):
             pairs = [(spell(x) if isinstance(x, Expr) else "", y) for x, y in zip(table.header, row, strict=True)]
-            lines = [line for x, y in pairs if isinstance(y, Expr) for line in self._broken(x, y, "=" * bool(x))]
+            lines = [z for x, y in pairs if isinstance(y, Expr) for z in self._rows.broken(x, y, "=" * bool(x), "", 5)]
             parts += [words[0].capitalize() + ":", self.display(lines)]
         return self.joined(parts)
 
-    def _conditions(self) -> str:
+    def _grids(self, cells: list[list[str]], count: int, align: str) -> str:
+        """A table cannot break across pages, so a long one comes in parts."""
+        return self.joined(self.grid([cells[0], *cells[i : i + count]], align) for i in range(1, len(cells), count))
+
+    def _pairs(self, pairs: Worked) -> list[str]:
+        (table,) = pairs.tables
+        if self._fits(table):
+            parts = [self._grids(self._cells(table, r"\displaystyle "), int(self.paper.height / 2.4), "c")]
+        else:
+            rows = ([Formula(*x) for x in zip(table.header, row, strict=True)] for row in table.rows)
+            parts = [x for n, row in enumerate(rows, 1) for x in (f"Pair {n}:", self._formulas(row))]
+        return [*map(self.prose, pairs.remarks), *parts, *self._where([x for y in pairs.lines for x in y.where])]
+
+    def _conditions(self) -> Block:
         parts = []
-        for phrase, conditions in self.page.grouped_conditions().items():
-            short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < _WIDTH * 0.3]
+        for phrase, conditions in self.page.grouped_conditions().items() if self.page.has_solutions else ():
+            short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < self.paper.width * 0.3]
             long = [c for c in conditions if c not in short]
-            opening = f"For {_with_labels(phrase)}"
-            parts.append(
-                f"{opening}: {_listed(map(self.spell.relation, short))}{(', and' if long else '.') * bool(short)}"
-            )
-            parts += [self._claims(long)] if long else []
-        return (
-            self.joined([self.heading("Conditions"), *parts, *self._where(self.page.condition_names)]) if parts else ""
-        )
+            listing = f"{_listed(map(self.spell.relation, short))}{(', and' if long else '.') * bool(short)}"
+            parts += [f"For {self.prose(phrase)}: {listing}", *([self._claims(long)] if long else [])]
+        return Block("Conditions", parts and [*parts, *self._where(self.page.condition_names)])
 
     def _where(self, definitions: Sequence[Definition]) -> list[str]:
         spell = self.spell
@@ -143,88 +199,51 @@ class _Document(ABC):
         parts = ["where", self._formulas(formulas)] if formulas else []
         for item in (item for item in definitions if isinstance(item, Roots)):
             parts.append(f"{'and' if parts else 'where'} {_listed(spell.roots(item.named))} are the roots of")
-            parts.append(self.display(self._broken("", item.named.polynomial, "")))
+            parts.append(self.display(self._rows.broken("", item.named.polynomial, "")))
             if item.decimals:
                 values = (rf"{spell(x.label)} \approx {spell(x.value)}" for x in item.decimals)
                 parts.append(f"with {_listed(values)}.")
         for zero in (item for item in definitions if isinstance(item, Zero)):
             parts.append(rf"{'and' if parts else 'where'} ${spell(zero.name)} \approx {spell(zero.decimal)}$")
-            parts += ["solves", self.display(self._broken("", zero.function, "", " = 0"))] if zero.function else []
+            parts += ["solves", self.display(self._rows.broken("", zero.function, "", " = 0"))] if zero.function else []
         return parts
 
-    def _formulas(self, items: Sequence[Formula | Equation]) -> str:
-        rows = [self._rows(x) if isinstance(x, Formula) else ["&" + self.spell.equation(x)] for x in items]
-        matrices = [x for x in items if isinstance(x, Formula) and isinstance(x.value, MatrixBase)]
-        if len(matrices) == len(items) > 1 and sum(self._matrix_width(x.value) + 7 for x in matrices) <= _WIDTH:
-            return self.display([r", \quad ".join(row[0].replace(" &=", " =", 1) for row in rows)])
-        return self.display([row for group in rows for row in group])
-
-    def _matrix_width(self, matrix: MatrixBase) -> float:
-        if matrix.cols > _MAX_COLUMNS or matrix.rows > _MAX_ROWS:
-            return _WIDTH + 1
-        return sum(2 + max(self.spell.width(self.spell(x)) for x in column) for column in matrix.T.tolist())
-
-    def _rows(self, formula: Formula, relation: str = "=") -> list[str]:
-        spell, value = self.spell, formula.value
-        label = _label(formula.label) if isinstance(formula.label, str) else spell(formula.label)
-        if isinstance(value, list) and any(isinstance(part, list) for part in value):
-            named = (Formula(f"{formula.label} {i}", part) for i, part in enumerate(value, 1))
-            return [row for part in named for row in self._rows(part, relation)]
-        if isinstance(value, list):
-            whole = ",\\ ".join(map(spell, value)) or r"\text{none}"
-            if spell.width(whole) + spell.width(label) + 5 <= _WIDTH:
-                return [f"{label} &{relation} {whole}"]
-            return [
-                row
-                for i, x in enumerate(value)
-                for row in self._broken(
-                    label * (i == 0), x, relation if i == 0 else r"\quad", "," * (i < len(value) - 1)
-                )
-            ]
-        if not isinstance(value, MatrixBase):
-            tail = "" if formula.decimal is None else rf" \approx {spell(formula.decimal)}"
-            return self._broken(label, value, relation, tail)
-        if self._matrix_width(value) + spell.width(label) + 4 <= _WIDTH:
-            cells = [[spell(x) for x in row] for row in value.tolist()]
-            has_fractions = any(r"\frac" in cell for row in cells for cell in row)
-            rows = [" & ".join(r"\displaystyle " * (r"\frac" in cell) + cell for cell in row) for row in cells]
-            body = (r" \\[2.5ex] " if has_fractions else r" \\ ").join(rows)
-            return [rf"{label} &{relation} \begin{{bmatrix}} {body} \end{{bmatrix}}"]
-        rows = [
-            row
-            for i, entries in enumerate(value.tolist(), 1)
-            for j, entry in enumerate(entries, 1)
-            if entry != 0
-            for row in self._broken(spell.entry(label, i, j), entry, relation)
-        ]
-        return rows + [rf"&\text{{The other entries of this ${value.rows} \times {value.cols}$ matrix are 0.}}"] * (
-            0 in value
-        )
-
-    def _broken(self, label: str, value: object, relation: str, tail: str = "") -> list[str]:
-        first, *rest = self.spell.lines(value, _WIDTH - max(self.spell.width(label), 5) - 5 - self.spell.width(tail))
-        rows = [f"{label} &{relation} {first}".lstrip(), *(rf"&\quad {{}} {line}" for line in rest)]
-        return [*rows[:-1], rows[-1] + tail]
+    def _formulas(self, items: Sequence[Any], relation: str = "=") -> str:
+        return self.display(self._rows.formulas(items, relation))
 
 
-class _LatexDocument(_Document):
+class LatexDocument(Document):
     def typed(self, text: str) -> str:
         return escape(text)
 
     def heading(self, text: str, *, top: bool = False) -> str:
         return rf"\{'section' if top else 'subsection'}*{{{text}}}"
 
+    def strong(self, text: str) -> str:
+        return rf"\par\smallskip\noindent\textbf{{{text}}}"
+
     def display(self, rows: Sequence[str]) -> str:
         body = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
-        return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup" if len(rows) > 4 else body
+        return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup" if len(rows) > 2 else body
 
-    def grid(self, cells: Sequence[Sequence[str]]) -> str:
+    def grid(self, cells: Sequence[Sequence[str]], align: str = "r") -> str:
         header, *rows = (" & ".join(row) + r" \\" for row in cells)
-        opening = rf"\renewcommand{{\arraystretch}}{{1.4}}\begin{{tabular}}{{l{'r' * (len(cells[0]) - 1)}}}"
+        columns, stretch = ("l" + "r" * (len(cells[0]) - 1), 1.4) if align == "r" else ("c" * len(cells[0]), 2.4)
+        opening = rf"\renewcommand{{\arraystretch}}{{{stretch}}}\begin{{tabular}}{{{columns}}}"
         return "\n".join([r"\begin{center}", opening, header + r" \hline", *rows, r"\end{tabular}", r"\end{center}"])
 
+    def numbered(self, items: Sequence[str]) -> str:
+        return "\n".join([r"\begin{enumerate}", *(rf"\item {item}" for item in items), r"\end{enumerate}"])
 
-class _MarkdownDocument(_Document):
+    def figure(self, file: str, caption: Sentence) -> str:
+        size = r"width=0.9\linewidth,height=0.7\textheight,keepaspectratio"
+        size = size if self.paper.height < FRAGMENT.height else size.replace("0.7", "0.4")
+        return "\n".join(
+            [self.prose(caption), r"\begin{center}", rf"\includegraphics[{size}]{{{file}}}", r"\end{center}"]
+        )
+
+
+class MarkdownDocument(Document):
     def typed(self, text: str) -> str:
         entities = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "<span>\\$</span>"}
         return re.sub(r"[\\`*_\[\]#|~&<>$]", lambda m: entities.get(m[0], "\\" + m[0]), printable(text))
@@ -232,32 +251,27 @@ class _MarkdownDocument(_Document):
     def heading(self, text: str, *, top: bool = False) -> str:
         return f"{'##' if top else '###'} {text}"
 
+    def strong(self, text: str) -> str:
+        return f"**{text}**"
+
     def display(self, rows: Sequence[str]) -> str:
         return "$$\n\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n$$"
 
-    def grid(self, cells: Sequence[Sequence[str]]) -> str:
-        rows = [cells[0], ["---", *["--:"] * (len(cells[0]) - 1)], *cells[1:]]
+    def grid(self, cells: Sequence[Sequence[str]], align: str = "r") -> str:
+        rows = [cells[0], ["---", *["--:" if align == "r" else "---"] * (len(cells[0]) - 1)], *cells[1:]]
         return "\n".join("| " + " | ".join(cell.replace("t|", r"t\vert ") for cell in row) + " |" for row in rows)
 
+    def _grids(self, cells: list[list[str]], count: int, align: str) -> str:
+        return self.grid(cells, align)
+
+    def numbered(self, items: Sequence[str]) -> str:
+        return "\n".join(f"{n}. {item}" for n, item in enumerate(items, 1))
+
+    def figure(self, file: str, caption: Sentence) -> str:
+        return f"{self.prose(caption)}\n\n![{file.rpartition('.')[0]}]({file})"
+
     def joined(self, parts: Iterable[str]) -> str:
-        return "\n\n".join(parts)
-
-
-def _with_labels(text: str) -> str:
-    return re.sub(r"\$(.*?)\$", lambda match: f"${_label(match[1])}$", text)
-
-
-def _label(label: str) -> str:
-    """Set the words in a label upright."""
-    label = re.sub(r"_(\w{2,})", r"_{\1}", label).replace("^(-1)", "^{-1}").replace("ln(", r"\ln(")
-    if label.endswith("_{bar}"):
-        return rf"\bar{{{label[0]}}}"
-
-    def upright(match: re.Match[str]) -> str:
-        words = match[0]
-        return f"\\{words}" if words.strip() in (*GREEK, "det", "Psi") else rf"\text{{{words}}}"
-
-    return re.sub(r"(?:Psi|[a-z]{3,})(?: [a-z]{2,})*(?: (?=\w))?", upright, label)
+        return "\n\n".join(filter(None, parts))
 
 
 def _listed(formulas: Iterable[str]) -> str:

@@ -3,13 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from math import ceil
+from typing import Any
 
-from sympy import Expr, Pow, S
+from sympy import Derivative, Determinant, Expr, Integral, InverseLaplaceTransform, Limit, Pow, S, Sum
 
+from symctl.notes import metrics
 from symctl.notes.order import Product
 from symctl.notes.printer import Printer
 from symctl.numeric.evaluation import Det
+from symctl.operators import At, Between, InverseZTransform, Residue, ZTransform, is_written
 from symctl.symbols import GREEK
 
 _LETTERS = {*GREEK, "pi", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
@@ -59,21 +61,80 @@ class Latex(Printer):
     big_brackets = r"\Bigl(", r"\Bigr)"
 
     def name(self, name: str) -> str:
+        if name.endswith("_bar") and name != "_bar":
+            return rf"\bar{{{self.name(name[:-4])}}}"
         spelled = "".join(_greek(c) or c for c in name)
         match = re.fullmatch(r"\\?([A-Za-z]+)(?:_?\{?([A-Za-z0-9_]+?)\}?)??('*)", spelled)
         if not match:
             return rf"\text{{{escape(name)}}}"
         stem, subscript, primes = match.groups()
-        below = ",".join(_word(part) for part in (subscript or "").split("_") if part)
+        below = ",".join(r"\infty" if part == "inf" else _word(part) for part in (subscript or "").split("_") if part)
         return _word(stem) + (f"_{{{below}}}" if below else "") + primes
 
     def word(self, word: str) -> str:
         return rf"\text{{ {word} }}\mathopen{{}}"
 
     def entry(self, label: str, row: int, column: int) -> str:
+        is_name = re.fullmatch(r"\\?[A-Za-z]+(_\{[\w,]+\})?|\\bar\{.*\}", label)
+        return self.subscripted(label if is_name else f"[{label}]", f"{row}{',' * (max(row, column) > 9)}{column}")
+
+    def subscripted(self, name: str, subscript: str) -> str:
+        if merged := re.fullmatch(r"(\\?[A-Za-z]+)_\{([^{}]*)\}", name):
+            name, subscript = merged[1], f"{merged[2]},{subscript}"
+        return f"{f'{{{name}}}' if name.endswith(('}', chr(39))) else name}_{{{subscript}}}"
+
+    def in_label(self, piece: str) -> str:
+        if piece.strip() in (*GREEK, "det", "ln"):
+            return f"\\{piece}"
+        if piece.isascii() and (len(piece) == 1 and piece not in "#$%&\\_~"):
+            return piece
+        return r"\dots" if piece == "..." else rf"\text{{{escape(piece)}}}"
+
+    def matrix(self, cells: Sequence[Sequence[str]]) -> str:
+        is_tall = any(r"\frac" in cell for row in cells for cell in row)
+        rows = [" & ".join(r"\displaystyle " * (r"\frac" in cell) + cell for cell in row) for row in cells]
+        body = (r" \\[2.5ex] " if is_tall else r" \\ ").join(rows)
+        return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
+
+    def quotient(self, above: str, below: str) -> str:
+        return rf"\frac{{{above}}}{{{below}}}"
+
+    def needs_brackets_in_fraction(self, x: Expr) -> bool:
+        return False
+
+    def joint(self, left: Expr, right: Expr, is_enclosed: bool) -> str:
+        are_leaves = not (is_enclosed or left.is_Add or is_written(left) or is_written(right) or right.is_Symbol)
+        is_number = not is_enclosed and self(right)[0].isdigit()
         return (
-            f"{f'({label})' if ' ' in label or '^' in label else label}_{{{row}{',' * (max(row, column) > 9)}{column}}}"
+            r" \cdot " if is_number or (are_leaves and not right.is_Function) or self(left) == self(right) else r"\, "
         )
+
+    def around(self, x: Any, is_broken: bool) -> tuple[str, str, bool]:
+        left, right = (r"\Bigl", r"\Bigr") if is_broken else (r"\left", r"\right")
+        transforms = {ZTransform: "{Z}", InverseZTransform: "{Z}^{-1}", InverseLaplaceTransform: "{L}^{-1}"}
+        if type(x) in transforms:
+            return rf"\mathcal{transforms[type(x)]}{left}\{{", rf"{right}\}}", False
+        if isinstance(x, Determinant):
+            return r"\det ", "", True
+        if isinstance(x, Derivative):
+            variable, order = x.args[1]
+            above, below = (self.raised(y, order) if order > 1 else y for y in ("d", self(variable)))
+            return rf"\frac{{{above}}}{{d{below}}} ", "", True
+        variable, *places = x.args[1] if isinstance(x, Integral | Sum) else x.args[1:]
+        name, low, high = (
+            self(variable),
+            self._inline(places[0]),
+            self._inline(places[isinstance(x, Integral | Sum | Between)]),
+        )
+        templates = {
+            Integral: (rf"\int_{{{low}}}^{{{high}}} ", rf"\, d{name}", True),
+            Sum: (rf"\sum_{{{name}={low}}}^{{{high}}} ", "", True),
+            Limit: (rf"\lim_{{{name} \to {low}}} ", "", True),
+            Residue: (rf"\operatorname*{{Res}}_{{{name}={low}}} ", "", True),
+            Between: (f"{left}[", f"{right}]_{{{low}}}^{{{high}}}", False),
+            At: (f"{left}. ", f"{right}|_{{{name}={low}}}", True),
+        }
+        return templates[type(x)]
 
     def determinant(self, x: Det) -> str:
         rows = r" \\ ".join(" & ".join(map(self, row)) for row in x.rows)
@@ -99,6 +160,8 @@ class Latex(Printer):
 
     def _inline(self, x: Expr) -> str:
         """Spell an exponent with a slash, since a fraction there is too small to read."""
+        if is_written(x):
+            return self(x)
         if x.is_Add:
             return "".join(
                 self._sign(term, i) + self._inline(term).lstrip("-") for i, term in enumerate(self.order.terms(x))
@@ -122,6 +185,8 @@ class Latex(Printer):
         if name == "exp":
             return "e" if arguments[0] == 1 else self.raised("e", arguments[0])
         inside = ", ".join(map(self, arguments))
+        if name == "factorial":
+            return f"{self.base(arguments[0])}!"
         if name == "Abs":
             return rf"\left|{inside}\right|"
         return ("\\" + _OPERATORS[name] if name in _OPERATORS else rf"\operatorname{{{name}}}") + self.brackets(inside)
@@ -130,22 +195,7 @@ class Latex(Printer):
         return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
 
     def width(self, text: str) -> float:
-        text = re.sub(r"\\begin\{array\}\{c+\}(.*?)\\\\.*?\\end\{array\}", r"\1", text).replace("&", "xx")
-        text = text.replace(r"\left(\frac", r"x(\frac")  # tall brackets are wide too
-        text = re.sub(r"\\(?:left|right|Bigl|Bigr|mathit|mathopen|operatorname|text)", "", text)
-        text = re.sub(r"\\(sinh?|cosh?|tanh?|ln)", r"\1", text).replace(r"\frac", "\0")
-        text = re.sub(r"\\[A-Za-z]+|[A-Zm]", "xx\1", text).replace(" + ", "+++").replace(" - ", "+++").replace(" ", "")
-        while True:
-            shorter = re.sub(
-                r"\0\{([^{}]*)\}\{([^{}]*)\}", lambda m: "x" * ceil(max(map(_units, m.groups())) + 0.5), text
-            )
-            shorter = re.sub(
-                r"[_^]\{([^{}]*)\}", lambda m: "x" * ceil(0.75 * _units(m[1].replace("+++", "+-"))), shorter
-            )
-            shorter = re.sub(r"(?<![\0}])\{([^{}]*)\}", r"\1", shorter) if shorter == text else shorter
-            if shorter == text:
-                return _units(text)
-            text = shorter
+        return metrics.width(text)
 
     def product_pieces(self, product: Product, room: float) -> list[str]:
         _, above, below = product
@@ -161,11 +211,6 @@ class Latex(Printer):
             first, *rest = [whole] if self.width(whole) <= room else self.broken_factor(factor, room)
             pieces += [r" \cdot " * bool(pieces) + first, *rest]
         return pieces
-
-
-def _units(text: str) -> float:
-    """Count characters; one that is marked as wide was written as two and counts as 1.4."""
-    return len(text) - 1.6 * text.count("\1") - 0.2 * (text.count("(") + text.count(")")) - 0.5 * text.count("+++")
 
 
 def _word(word: str) -> str:

@@ -6,11 +6,12 @@ from typing import Any
 
 from sympy import Add, CRootOf, Expr, MatrixBase, Mul, S, Symbol
 
-from symctl.algebra.names import NUMERATOR, Call, Names
+from symctl.algebra.names import NUMERATOR, Names
 from symctl.notes.order import power_of_variable
-from symctl.notes.page import Definition, Entry, Formula, Roots, Zero
+from symctl.notes.page import Definition, Formula, Roots, Zero
 from symctl.numeric.decimals import Decimals
 from symctl.numeric.evaluation import UNKNOWN, Crossing, Root
+from symctl.operators import Call, Entry
 from symctl.symbols import entries, entrywise, multiply, nodes, parts, replace, size, symbols_in, t
 
 _LONG_NUMERATOR = 45  # nodes, as are the next two
@@ -145,6 +146,21 @@ class Glossary:
     def _decimal(self, name: Symbol) -> Expr | None:
         value = self._names.resolve(name)
         return self._decimals.of(value) if self._decimals.is_constant(value) else None
+
+    def checkpoint(self) -> tuple[Any, ...]:
+        """Return what `restore` needs to take back the names that are introduced from now on."""
+        return self._names.copy(), dict(self._shown), dict(self._repeats)
+
+    def restore(self, checkpoint: tuple[Any, ...]) -> None:
+        self._names, self._shown, self._repeats = checkpoint
+
+    @property
+    def meanings(self) -> dict[Symbol, Expr]:
+        """What each name stands for, as its where-line says."""
+        return self._names.definitions
+
+    def resolve(self, value: Expr) -> Expr:
+        return self._names.resolve(value)
 
     def spellings(self) -> dict[Symbol, str]:
         """Return the names of the finished page, numbered without gaps."""

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 from sympy import Expr, Float, Function, Heaviside, I, KroneckerDelta, Mul, Rational, S, Symbol, exp
 
-from symctl.algebra.names import Call
-from symctl.notes.page import Entry
-from symctl.symbols import is_negated, nodes, parts, size
+from symctl.operators import Call, Entry
+from symctl.symbols import is_negated, nodes, parts, size, z
 
 _DAMPING = ("zeta", "xi")  # first in a product: zeta omega
 _VARIABLES = {"s": 1, "z": 1}
@@ -44,7 +43,9 @@ class Order:
         named: Iterable[Symbol] = (),
         weights: Mapping[str, int] = _VARIABLES,
         decimals: bool = False,
+        inverse_z: bool = False,
     ) -> None:
+        self._inverse_z = inverse_z  # write 1/z as z^-1
         self.decimals = decimals  # write 1/10 as 0.1
         self._last = {symbol.name for symbol in last_symbols} | {"t"}
         self._named = {symbol: rank for rank, symbol in enumerate(named)}  # the outermost names first
@@ -105,6 +106,11 @@ class Order:
         """Tell whether a fraction is to be written as the decimal that it equals."""
         return bool(self.decimals and number.is_Rational and number.q != 1 and 10**60 % number.q == 0)
 
+    def is_below(self, factor: Expr) -> bool:
+        """Tell whether a factor is written under a line."""
+        is_inverse = factor.is_Pow and factor.exp.is_Number and factor.exp < 0
+        return bool(is_inverse and not (self._inverse_z and factor.base == z))
+
     def product(self, term: Expr) -> Product:
         if term not in self._products:
             self._products[term] = self._new_product(term)
@@ -116,7 +122,7 @@ class Order:
         above = [abs(number)] if top is None else [Rational(top)] * (top != 1)
         below = [Rational(bottom)] * (bottom != 1)
         for factor in sorted(rest.args, key=self._factor_key) if rest.is_Mul else [rest]:
-            if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+            if self.is_below(factor):
                 below.append(factor.base if factor.exp == -1 else factor.func(factor.base, -factor.exp, evaluate=False))
             elif factor is not S.One:
                 above.append(factor)
@@ -125,6 +131,8 @@ class Order:
     def _new_factor_key(self, factor: Expr) -> Any:
         base = factor.base if factor.is_Pow else factor
         degree = power_of_variable(base, self._weights)
+        if base.is_Add:  # in powers of 1/z
+            degree = degree or -min(power_of_variable(term, self._weights) for term in base.args)
         if factor.is_Pow and factor.exp.free_symbols and not degree:
             kind = 7
         elif base is I:

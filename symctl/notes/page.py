@@ -10,13 +10,8 @@ from sympy.core.relational import Relational
 
 from symctl.algebra.names import NamedRoots
 from symctl.errors import SymctlError
+from symctl.notes.notation import Notation
 from symctl.symbols import entries, is_statement, size, spell
-
-
-class Entry(Expr):
-    """An entry of a matrix that the page shows: `Entry(K, 1, 2)`."""
-
-    is_commutative = True
 
 
 class Formula(NamedTuple):
@@ -77,6 +72,32 @@ class Table(NamedTuple):
         return Table(self.header, [[function(x) if isinstance(x, Expr) else x for x in row] for row in self.rows])
 
 
+class Line(NamedTuple):
+    """A chain of equations as it is shown. Without a sentence, it belongs with the line before."""
+
+    sentence: Sentence
+    first: Expr
+    rest: Sequence[tuple[str, Expr]]  # each side, after =, ~ or an inequality
+    needed: int  # the sides before this one in `rest` may be left out for lack of room
+    where: Sequence[Definition] = ()
+
+
+class Worked(NamedTuple):
+    """The steps of one method, and what follows them."""
+
+    title: str
+    lines: Sequence[Line]
+    tables: Sequence[Table] = ()
+    remarks: Sequence[Sentence] = ()
+
+    def groups(self) -> list[list[Line]]:
+        found: list[list[Line]] = []
+        for line in self.lines:
+            found += [[]] if line.sentence.words or not found else []
+            found[-1].append(line)
+        return found
+
+
 class Cell(NamedTuple):
     """The place of a result in a table that it shares with others."""
 
@@ -102,6 +123,8 @@ class Section:
     cell: Cell | None = None
     shares_label: bool = False  # with another result on the page
     is_rounded: bool = False  # only the decimals are shown, since the exact form would not help a reader
+    workings: Sequence[Worked] = ()
+    is_concluded: bool = False  # the workings end in the result
 
     @property
     def short_name(self) -> str:
@@ -137,6 +160,12 @@ class Page:
     spellings: Mapping[Symbol, str]  # how the names are shown
     last_symbols: Sequence[Symbol]  # those that end a product, as T does in a T
     check: Any  # a verification, or None
+    notation: Notation
+    model: Sequence[Sentence] = ()  # what leads up to the given values, and what follows them
+    tasks: Sequence[str] = ()  # one for each block, on an exercise sheet
+    has_solutions: bool = True
+    figures: Sequence[tuple[str, Sentence, str]] = ()  # each with its heading, its caption and its file
+    pairs: Worked | None = None  # a table of transforms
 
     def blocks(self) -> list[Section]:
         """Return the sections, with those that share a table made into one."""
@@ -174,4 +203,6 @@ def _joined(title: str, sections: list[Section]) -> Section:
     remarks = [*reasons, *dict.fromkeys(remark for x in sections for remark in x.remarks)]
     if len(reasons) == 1 and all(x.failure for x in sections):
         return Section(title, title, sections[0].formula, failure=sections[0].failure)
-    return Section(title, title, sections[0].formula, remarks=remarks, tables=[table])
+    workings = [worked._replace(title="") for x in sections for worked in x.workings]
+    first = sections[0]
+    return Section(title, title, first.formula, remarks=remarks, tables=[table], cell=first.cell, workings=workings)

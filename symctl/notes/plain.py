@@ -6,13 +6,14 @@ from keyword import iskeyword
 from typing import Any
 
 import sympy
-from sympy import Expr, S
+from sympy import Derivative, Determinant, Expr, Integral, InverseLaplaceTransform, Limit, S, Sum
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
 from symctl.notes.order import Product
 from symctl.notes.printer import BREAK, Printer
 from symctl.numeric.evaluation import Det
+from symctl.operators import At, Between, InverseZTransform, Over, Residue, ZTransform
 from symctl.symbols import is_statement
 
 _SHORT = 24  # characters that should not stand alone on a line
@@ -40,7 +41,42 @@ class Plain(Printer):
         return word
 
     def entry(self, label: str, row: int, column: int) -> str:
-        return f"{f'({label})' if ' ' in label else label}[{row},{column}]"
+        return f"{f'({label})' if ' ' in label or '*' in label else label}[{row},{column}]"
+
+    def subscripted(self, name: str, subscript: str) -> str:
+        return f"{name}_{subscript if subscript.isalnum() else self.brackets(subscript)}"
+
+    def in_label(self, piece: str) -> str:
+        return "" if piece in "{}" else printable(piece)
+
+    def matrix(self, cells: Sequence[Sequence[str]]) -> str:
+        return f"[{'; '.join(map(', '.join, cells))}]"
+
+    def quotient(self, above: str, below: str) -> str:
+        return f"{above}/{below}"
+
+    def needs_brackets_in_fraction(self, x: Expr) -> bool:
+        return bool(x.is_Add or x.is_Mul or "/" in self(x))
+
+    def joint(self, left: Expr, right: Expr, is_enclosed: bool) -> str:
+        return " * " if isinstance(left, Over) or "/" in self(left) + self(right) else "*"
+
+    def around(self, x: Any, is_broken: bool) -> tuple[str, str, bool]:
+        transforms = {ZTransform: "Z", InverseZTransform: "Z^-1", InverseLaplaceTransform: "L^-1"}
+        if type(x) in transforms:
+            return transforms[type(x)] + "{", "}", False
+        if isinstance(x, Determinant):
+            return "det(", ")", False
+        if isinstance(x, Derivative):
+            return f"(d/d{self(x.args[1][0])}){f'^{x.args[1][1]}' * (x.args[1][1] != 1)} (", ")", False
+        variable, *places = map(
+            self, x.args[1] if isinstance(x, Integral | Sum) else x.args[1 : 3 + isinstance(x, Between)]
+        )
+        names = {Integral: "integral", Sum: "sum", Limit: "limit", Residue: "residue"}
+        where = f"{variable} {'->' if isinstance(x, Limit) else '='} {'..'.join(places)}"
+        if type(x) in names:
+            return names[type(x)] + "(", f", {where})", False
+        return "(", f" at {where})" if isinstance(x, At) else f" from {variable} = {' to '.join(places)})", False
 
     def determinant(self, x: Det) -> str:
         return f"det([{'; '.join(', '.join(map(self, row)) for row in x.rows)}])"
@@ -93,8 +129,11 @@ class Python(Plain):
     """The spelling of Python and SymPy."""
 
     caret = "**"
-    imaginary = "I"
     infinity = "oo"
+
+    @property
+    def imaginary(self) -> str:
+        return "I"
 
     def name(self, name: str) -> str:
         is_free = name.isidentifier() and not (iskeyword(name) or hasattr(sympy, name) or hasattr(builtins, name))

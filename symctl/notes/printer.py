@@ -1,5 +1,6 @@
 """What plain text and LaTeX share: the walk over an expression, and the breaking of a long one into lines."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from decimal import Context, Decimal
@@ -8,17 +9,25 @@ from typing import Any
 
 from mpmath.libmp import prec_to_dps, to_str
 from sympy import Add, And, CRootOf, Expr, Heaviside, I, KroneckerDelta, Or, S, Symbol, exp
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symctl.algebra.names import Call, Distinct, NamedRoots
+from symctl.algebra.names import Distinct, NamedRoots
 from symctl.errors import MAX_DIGITS
+from symctl.notes.notation import Notation
 from symctl.notes.order import Order, Product
-from symctl.notes.page import Entry, Equation
+from symctl.notes.page import Equation
 from symctl.notes.statements import Chain, conjunction
+from symctl.notes.written import Written
 from symctl.numeric.evaluation import Det
+from symctl.operators import Call, Entry, is_written
 from symctl.symbols import is_negated, multiply
 
 BREAK = "\n"  # in a piece: it had better start a line
+_CALL = r"(?P<name>[^\W\d]\w*)(?:\((?P<argument>[a-z](?: ?[+-] ?\d+)?|-?\d+)\))?"
+_IN_LABEL = re.compile(
+    rf"(?P<words>\b[a-z]{{3,}}(?: [a-z]{{2,}})*\b(?: (?=\w))?)|{_CALL}|\^\((?P<power>-\d)\)|\.\.\.|.", re.S
+)
 
 
 class Printer(ABC):
@@ -27,18 +36,27 @@ class Printer(ABC):
     times: str
     plus_minus: str
     all_differ: str
-    imaginary = "j"
     pi: str
     infinity: str
     relations: Mapping[str, str]
     big_brackets: tuple[str, str]  # these may stand on different lines
 
     def __init__(
-        self, spellings: Mapping[Symbol, str] | None = None, last_symbols: Sequence[Symbol] = (), decimals: bool = False
+        self,
+        spellings: Mapping[Symbol, str] | None = None,
+        last_symbols: Sequence[Symbol] = (),
+        decimals: bool = False,
+        notation: Notation | None = None,
     ) -> None:
         self.spellings = spellings or {}
-        self.order = Order(last_symbols, self.spellings, decimals=decimals)
+        self.notation = notation or Notation()
+        self.order = Order(last_symbols, self.spellings, decimals=decimals, inverse_z=self.notation.inverse_z)
+        self._written = Written(self)
         self._known: dict[Expr, str] = {}
+
+    @property
+    def imaginary(self) -> str:
+        return self.notation.imaginary
 
     @abstractmethod
     def name(self, name: str) -> str: ...
@@ -52,6 +70,30 @@ class Printer(ABC):
 
     @abstractmethod
     def determinant(self, x: Det) -> str: ...
+
+    @abstractmethod
+    def in_label(self, piece: str) -> str:
+        """Spell the words, a sign or a digit in a label."""
+
+    @abstractmethod
+    def subscripted(self, name: str, subscript: str) -> str: ...
+
+    @abstractmethod
+    def matrix(self, cells: Sequence[Sequence[str]]) -> str: ...
+
+    @abstractmethod
+    def quotient(self, above: str, below: str) -> str: ...
+
+    @abstractmethod
+    def needs_brackets_in_fraction(self, x: Expr) -> bool: ...
+
+    @abstractmethod
+    def joint(self, left: Expr, right: Expr, is_enclosed: bool) -> str:
+        """Return what stands between two factors that were written out."""
+
+    @abstractmethod
+    def around(self, x: Any, is_broken: bool) -> tuple[str, str, bool]:
+        """Return what stands before and after the operand of an operator, and whether a sum there needs brackets."""
 
     @abstractmethod
     def brackets(self, text: str) -> str: ...
@@ -85,6 +127,8 @@ class Printer(ABC):
         return self._known[expression]
 
     def _spell(self, x: Expr) -> str:
+        if is_written(x):
+            return self._written(x)
         if x.is_Integer:
             return format(Decimal(int(x)), "f")  # str refuses an integer of thousands of digits
         if self.order.is_decimal(x) and x > 0:
@@ -95,14 +139,14 @@ class Printer(ABC):
             mantissa, _, exponent = text.partition("e")
             return self.decimal(mantissa.removesuffix(".0" * (text != "1.0")).removesuffix("."), int(exponent or 0))
         if x.is_Symbol:
-            return self.name(self.spellings.get(x, x.name))
+            return self.name(self.spellings.get(x) or self.notation.symbols.get(x.name, x.name))
         if x is I or x is S.Pi:
             return self.imaginary if x is I else self.pi
         if x in (S.Infinity, S.NegativeInfinity):
             return "-" * (x is S.NegativeInfinity) + self.infinity
         if x.is_Add:
             return "".join(self._sign(term, i) + self._unsigned(term) for i, term in enumerate(self.order.terms(x)))
-        if x.is_Mul or x.is_Rational or (x.is_Pow and x.exp.is_Number and x.exp < 0):
+        if x.is_Mul or x.is_Rational or self.order.is_below(x):
             return self._sign(x, 0) + self._unsigned(x)
         if isinstance(x, exp) or x is S.Exp1:
             return self.function("exp", x.args or [S.One])
@@ -113,10 +157,38 @@ class Printer(ABC):
         if isinstance(x, Det):
             return self.determinant(x)
         if isinstance(x, Entry):
-            return self.entry(x.args[0].name, *map(int, x.args[1:]))
+            return self.entry(self.label(x.args[0].name), *map(int, x.args[1:]))
         if isinstance(x, Call):
             return self(x.args[0]) + self.brackets(self(x.args[1]))
+        if isinstance(x, AppliedUndef):
+            name = self.notation.function(x.name, str(x.args[0]) if x.args[0].is_Atom else "")
+            return self.call(self.name(name), self(x.args[0]), is_sampled=hasattr(x, "is_sampled"))
         return self.function(type(x).__name__.replace("ComplexRootOf", "CRootOf"), _arguments(x))
+
+    def call(self, name: str, argument: str, *, is_sampled: bool) -> str:
+        """Spell a function at a point, or a sequence at a sample."""
+        style = self.notation.sequence if is_sampled else "x(k)"
+        if style == "x_k":
+            return self.subscripted(name, argument)
+        return name + (f"[{argument}]" if style == "x[k]" else self.brackets(argument))
+
+    def label(self, text: str) -> str:
+        """Spell a short formula that is given as text, such as det(z I - F), in this notation."""
+
+        def piece(match: re.Match[str]) -> str:
+            name, argument = match["name"], match["argument"]
+            if match["power"]:
+                return self.raised("", S(int(match["power"])))
+            if not name:
+                return self.in_label(match[0])
+            if not argument:
+                is_called = text[match.end() :].startswith("(") and name != "x"
+                return self.in_label(name) if name == "ln" else self.name(name if is_called else notation.matrix(name))
+            is_sampled = name.islower() and argument[0] not in "xszt"
+            return self.call(self.name(notation.function(name, argument)), self.label(argument), is_sampled=is_sampled)
+
+        notation = self.notation
+        return _IN_LABEL.sub(piece, text)
 
     def switch(self, x: Expr) -> str:
         """Spell a step or a pulse."""
@@ -125,7 +197,7 @@ class Printer(ABC):
         argument = x.args[0] - x.args[1]
         terms = Add.make_args(argument)
         is_turned = any(is_negated(term) and self.order.is_index(term) for term in terms)
-        return self.name("delta") + self.brackets(self(-argument if is_turned else argument))
+        return self.call(self.name("delta"), self(-argument if is_turned else argument), is_sampled=True)
 
     def _sign(self, term: Expr, position: int) -> str:
         negative = self.order.product(term).negative
@@ -209,6 +281,8 @@ class Printer(ABC):
         return lines
 
     def pieces(self, x: Expr, room: float) -> list[str]:
+        if is_written(x) and self.width(self(x)) > room:
+            return self._written.pieces(x, room)
         if self.width(self(x)) <= room or not (x.is_Add or x.is_Mul or x.is_Pow):
             return [self(x)]
         pieces: list[str] = []

@@ -7,13 +7,14 @@ from typing import Any
 
 from sympy import Expr, MatrixBase
 
-from symctl.notes.page import Definition, Equation, Formula, Page, Roots, Section, Table, Zero
+from symctl.notes.page import Definition, Equation, Formula, Line, Page, Roots, Section, Sentence, Table, Worked, Zero
 from symctl.notes.plain import Plain, printable
 from symctl.notes.statements import clauses
 from symctl.symbols import is_statement
 
 _NARROWEST, _WIDEST = 40, 120
 _INDENT = "  "
+_MAX_LINES = 6  # of a side that a derivation can do without
 
 
 def text(page: Page, width: int = 80) -> str:
@@ -25,16 +26,17 @@ class _Terminal:
     def __init__(self, page: Page, width: int, decimals: bool = False) -> None:
         self.page = page
         self.width = width
-        self.spell = Plain(page.spellings, page.last_symbols, decimals)
+        self.spell = Plain(page.spellings, page.last_symbols, decimals, page.notation)
 
     def render(self) -> str:
         page = self.page
         title = self._prose(printable(page.title), "")
         blocks = [[*title, "=" * max(map(len, title))]] if title else []
         blocks += [
-            _Terminal(page, self.width, page.typed_decimals)._given(),
+            _Terminal(page, self.width, page.typed_decimals)._given() if page.subject else [],
             *map(self._section, page.blocks()),
             self._conditions(),
+            self._pairs(page.pairs) if page.pairs else [],
         ]
         if page.check is not None:
             blocks.append([line for part in str(page.check).split("\n") for line in self._prose(part, "")])
@@ -42,6 +44,12 @@ class _Terminal:
 
     def _prose(self, text: str, indent: str = _INDENT) -> list[str]:
         return wrap(text, self.width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
+
+    def _spelled(self, text: str | Sentence) -> str:
+        """Spell words of our own, in which a short formula stands between dollar signs."""
+        if isinstance(text, Sentence):
+            return text.spelled(self._spelled, self.spell)
+        return "".join(self.spell.label(x) if i % 2 else printable(x) for i, x in enumerate(text.split("$")))
 
     def _listing(self, opening: str, items: Iterable[str], indent: str = _INDENT) -> list[str]:
         """Join items with commas, breaking lines between them where that is enough."""
@@ -56,7 +64,7 @@ class _Terminal:
 
     def _given(self) -> list[str]:
         page, spell = self.page, self.spell
-        lines = [f"{page.subject}, as read"]
+        lines = [page.subject]
         for item in page.given:
             lines += self._prose(spell.equation(item)) if isinstance(item, Equation) else self._formula(item)
         if page.realisation:
@@ -72,7 +80,8 @@ class _Terminal:
         return lines + [line for remark in page.remarks for line in self._prose(f"Note: {remark}")]
 
     def _section(self, section: Section) -> list[str]:
-        lines = self._prose(section.title.replace("$", ""), "")
+        lines = self._prose(self._spelled(section.title), "")
+        lines += [line for worked in section.workings for line in self._worked(worked, len(section.workings) > 1)]
         if section.failure:
             return lines + self._prose(printable(str(section.failure)))
         label = section.formula.label
@@ -80,15 +89,57 @@ class _Terminal:
             for i, table in enumerate(section.tables):
                 lines += [f"{_INDENT}in decimals"] * bool(i) + self._table(table)
         elif is_statement(section.exact):
-            lines += self._clauses(section.formula, section.conditions)
-        elif not section.is_rounded:
+            lines += self._clauses(section.formula, section.conditions, "Answer:" * bool(section.workings))
+        elif not (section.is_rounded or section.is_concluded):
             lines += self._formula(section.formula)
         lines += self._where(section.where)
-        if section.decimal is not None and not section.tables:
+        if section.decimal is not None and not (section.tables or section.is_concluded):
             decimal = Formula(label, section.decimal)
             is_set = is_statement(section.decimal)
             lines += self._clauses(decimal, (), "in decimals") if is_set else self._formula(decimal, relation="~")
-        return lines + [line for x in section.remarks for line in self._prose(x.spelled(printable, self.spell))]
+        return lines + [line for x in section.remarks for line in self._prose(self._spelled(x))]
+
+    def _worked(self, worked: Worked, is_one_of_several: bool) -> list[str]:
+        lines = self._prose(f"{self._spelled(worked.title)}:") * (is_one_of_several and bool(worked.title))
+        for group in worked.groups():
+            lines += self._prose(self._spelled(group[0].sentence))
+            lines += [text for line in group for text in self._chain(line)]
+            lines += self._where([x for line in group for x in line.where])
+        lines += [line for table in worked.tables for line in self._table(table)]
+        return lines + [line for x in worked.remarks for line in self._prose(self._spelled(x))]
+
+    def _chain(self, line: Line) -> list[str]:
+        """A side in the middle is left out if it cannot be made to fit."""
+        spell, indent = self.spell, _INDENT * 3
+        lines = self._scalar(indent, line.first)
+        hang = " " * (len(lines[0]) if len(lines[0]) < self.width / 3 else len(indent) + 1)
+        is_open = len(lines) == 1
+        for i, (relation, side) in enumerate(line.rest):
+            head = f"{lines[-1] if len(lines) == 1 and len(lines[0]) == len(hang) else hang} {relation} "
+            is_grid = isinstance(side, MatrixBase) and side.rows > 1 and i >= line.needed
+            if is_open and not is_grid and len(joined := f"{lines[-1]} {relation} {spell(side)}") <= self.width:
+                lines[-1] = joined
+                continue
+            if isinstance(side, MatrixBase) and len(side) > 1:
+                found = self._grid(head, side) or (self._entries(spell(line.first), side, indent, relation))
+                is_whole = found[0].startswith(head)
+                if not is_whole and i < line.needed:
+                    continue
+            else:
+                found, is_whole = self._scalar(head, side), True
+                if i < line.needed and (len(found) > _MAX_LINES or max(map(len, found)) > self.width):
+                    continue
+            is_first = i == 0 or lines == [indent + spell(line.first)]
+            lines = (lines[:-1] if head.strip() != relation or (is_first and not is_whole) else lines) + found
+            is_open = len(found) == 1
+        return lines
+
+    def _pairs(self, pairs: Worked) -> list[str]:
+        (table,) = pairs.tables
+        lines = ["Laplace and z-transform pairs", *(y for x in pairs.remarks for y in self._prose(self._spelled(x)))]
+        for row in table.rows:
+            lines += ["", *(x for pair in zip(table.header, row, strict=True) for x in self._formula(Formula(*pair)))]
+        return lines + self._where([x for line in pairs.lines for x in line.where])
 
     def _clauses(self, formula: Formula, conditions: Sequence[Any], opening: str = "") -> list[str]:
         lines = []
@@ -130,7 +181,7 @@ class _Terminal:
     def _conditions(self) -> list[str]:
         lines = []
         for phrase, conditions in self.page.grouped_conditions().items():
-            lines += self._prose(f"for {phrase.replace('$', '')}:")
+            lines += self._prose(f"for {self._spelled(phrase)}:")
             lines += self._listing("", map(self._condition, conditions), _INDENT * 2)
         return ["Conditions", *lines, *self._where(self.page.condition_names)] if lines else []
 
@@ -161,17 +212,22 @@ class _Terminal:
         return lines
 
     def _formula(self, formula: Formula, indent: str = _INDENT, relation: str = "=") -> list[str]:
-        label = formula.label if isinstance(formula.label, str) else self.spell(formula.label)
-        if isinstance(formula.value, list):
-            return self._list(f"{indent}{label} {relation} ", formula.value)
-        if not isinstance(formula.value, MatrixBase):
-            return self._scalar(f"{indent}{label} {relation} ", formula.value)
-        matrix, head = formula.value, f"{indent}{label} {relation} "
+        label = self.spell.label(formula.label) if isinstance(formula.label, str) else self.spell(formula.label)
+        head, value = f"{indent}{label} {relation} ", formula.value
+        if isinstance(value, MatrixBase):
+            return self._grid(head, value) or self._entries(label, value, indent, relation)
+        return self._list(head, value) if isinstance(value, list) else self._scalar(head, value)
+
+    def _grid(self, head: str, matrix: MatrixBase) -> list[str]:
+        """Return no line if the matrix is too wide."""
         cells = [[self.spell(entry) for entry in row] for row in matrix.tolist()]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        if len(head) + sum(widths) + 2 * len(widths) <= self.width:
-            rows = [", ".join(f"{cell:>{n}}" for cell, n in zip(row, widths, strict=True)) for row in cells]
-            return [f"{' ' * len(head) if i else head}[{row}]" for i, row in enumerate(rows)]
+        if len(head) + sum(widths) + 2 * len(widths) > self.width:
+            return []
+        rows = [", ".join(f"{cell:>{n}}" for cell, n in zip(row, widths, strict=True)) for row in cells]
+        return [f"{' ' * len(head) if i else head}[{row}]" for i, row in enumerate(rows)]
+
+    def _entries(self, label: str, matrix: MatrixBase, indent: str, relation: str) -> list[str]:
         lines = []
         for i, row in enumerate(matrix.tolist(), 1):
             for j, entry in enumerate(row, 1):

@@ -1,14 +1,19 @@
 """The kinds of figure: what each needs, and the axes that it is drawn on. This module needs Matplotlib."""
 
+import re
 from collections.abc import Callable
+from io import BytesIO
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
+from matplotlib.text import Text
 
 from symctl.control.systems import size
 from symctl.errors import InputError, unknown_name
+from symctl.notes.latex import Latex
+from symctl.notes.notation import Notation
 from symctl.problems.matrix_problem import MatrixProblem
 from symctl.problems.plots import MOST_SAMPLES, Plot
 from symctl.problems.polynomial_problem import PolynomialProblem
@@ -22,6 +27,8 @@ class Kind(NamedTuple):
     inches: tuple[float, float]
     needs: str
     applies: Callable[[Any], Any]
+    title: str  # in notes, as is the caption
+    caption: str
 
 
 def _is_single(p: Any) -> bool:
@@ -35,14 +42,26 @@ KINDS = {
         (5, 4.8),
         "a system, a signal or a polynomial",
         lambda p: not isinstance(p, MatrixProblem),
+        "Poles and zeros",
+        "The $z$-plane with the unit circle, and lines of equal damping and frequency",
     ),
-    "planes": Kind(Plot.planes, (1, 2), (8, 4), "a continuous plant", lambda p: getattr(p, "is_continuous", False)),
+    "planes": Kind(
+        Plot.planes,
+        (1, 2),
+        (8, 4),
+        "a continuous plant",
+        lambda p: getattr(p, "is_continuous", False),
+        "From the $s$-plane to the $z$-plane",
+        "Where sampling takes the poles",
+    ),
     "response": Kind(
         Plot.response,
         (2, 1),
         (6, 4.4),
         "a system with an output",
         lambda p: isinstance(p, SystemProblem) and size(p.plant)[0],
+        "Response",
+        "The output and its samples, above the held input",
     ),
     "period": Kind(
         Plot.against_period,
@@ -50,6 +69,8 @@ KINDS = {
         (6, 4.8),
         "a plant with an input, behind a zero-order hold with no delay",
         lambda p: isinstance(p, SystemProblem) and p.is_plain and size(p.plant)[1],
+        "The choice of period",
+        "How $det R$ and the gain depend on the period",
     ),
     "root-locus": Kind(
         Plot.root_locus,
@@ -57,12 +78,22 @@ KINDS = {
         (5, 4.8),
         "a system with one input and one output, or a polynomial",
         lambda p: _is_single(p) or isinstance(p, PolynomialProblem),
+        "Root locus",
+        "The poles of the loop as the gain rises from zero",
     ),
-    "frequency": Kind(Plot.frequency, (2, 1), (6, 4.8), "a system with one input and one output", _is_single),
+    "frequency": Kind(
+        Plot.frequency,
+        (2, 1),
+        (6, 4.8),
+        "a system with one input and one output",
+        _is_single,
+        "Frequency response",
+        "Gain and phase, up to half the sampling frequency",
+    ),
 }
 
 
-def plot(solution: Solution, name: str, ax: Any, samples: int | None) -> Any:
+def plot(solution: Solution, name: str, ax: Any, samples: int | None, notation: Notation) -> Any:
     """Draw on some axes, or on those of a new figure, and return them."""
     if (kind := KINDS.get(str(name).replace("_", "-"))) is None:
         raise unknown_name("kind of figure", str(name), KINDS)
@@ -78,10 +109,32 @@ def plot(solution: Solution, name: str, ax: Any, samples: int | None) -> Any:
         )
     elif np.size(ax) != count or not all(isinstance(x, Axes) for x in np.ravel(ax)):
         raise InputError(f"The figure {name} is drawn on {count} of Matplotlib's axes; ax must be so many.")
+    before = {text for axes in np.ravel(ax) for text in axes.findobj(Text) if text.get_text()}
     try:
         kind.draw(Plot(solution), np.ravel(ax) if count > 1 else np.ravel(ax)[0], *[samples] * bool(samples))
     except BaseException:
         if own:
             pyplot.close(own)
         raise
+    for text in (x for axes in np.ravel(ax) for x in axes.findobj(Text) if notation.is_changed and x not in before):
+        text.set_text(re.sub(r"\$.*?\$", lambda math: _renamed(math[0], notation), text.get_text()))
     return ax
+
+
+def _renamed(math: str, notation: Notation) -> str:
+    def spelled(match: re.Match[str]) -> str:
+        name, argument, below = match.groups()
+        if argument:
+            return spell.label(match[0])
+        name = spell.name(notation.symbols.get(name) or notation.matrix(name))
+        return spell.subscripted(name, below) if below else name + " "
+
+    spell = Latex(notation=notation)
+    return re.sub(r"(?<![\\A-Za-z^])([A-Za-z])(?![A-Za-z])(?:(\([ksz]\))|_\{(\d+)\})?", spelled, math)
+
+
+def store(axes: Any, file: BytesIO, suffix: str) -> None:
+    """Write the figure of some axes, and close it."""
+    figure = np.ravel(axes)[0].figure
+    figure.savefig(file, format=suffix, dpi=160)
+    pyplot.close(figure)

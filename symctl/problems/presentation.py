@@ -3,40 +3,49 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sympy import ConditionSet, CRootOf, Expr, S, Set, Symbol
+from sympy import ConditionSet, CRootOf, Expr, Function, S, Set
 from sympy.core.relational import Relational
 
-from symctl.algebra.names import Call
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, TransferFunction
 from symctl.notes.naming import Glossary
+from symctl.notes.notation import Notation
 from symctl.notes.page import Equation, Formula, Page, Section, Sentence
 from symctl.numeric.decimals import Decimals
 from symctl.numeric.evaluation import Crossing, Root, Sample
 from symctl.problems.limits import SecondOrderProblem
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
+from symctl.problems.methods.working import Method, Working
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.problem import Problem
 from symctl.problems.results.result import Result
+from symctl.problems.showing import DEFAULT_DIGITS, Look, Steps, Workings
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import METHODS, SystemProblem
 from symctl.problems.verification import Verification
 from symctl.symbols import entries, entrywise, is_statement, nodes, size, symbols_in
 
-_DEFAULT_DIGITS = 6
+_IN_Z = ("G(z)", "F(z)", "D(z)", "Y(z)", "Y(z)/R(z)")
 _MAX_MEASURE = 30  # nodes in a number that is worth showing exactly
 _MAX_DECIMAL_SIZE = 400  # nodes in an entry that still holds symbols; a longer one is not helped by decimals
 
 
-def page(solution: Solution, results: Sequence[Result], digits: int | None, check: Verification | None = None) -> Page:
-    """`digits` asks for decimals. Without it they come where the problem has decimals, or has no symbols."""
-    problem = solution.problem
+def page(
+    solution: Solution,
+    results: Sequence[Result],
+    look: Look,
+    check: Verification | None = None,
+    workings: Workings | None = None,
+) -> Page:
+    """With `workings`, each result comes after its steps, which are checked as they are shown."""
+    problem, notation = solution.problem, fitted(look.notation, solution.problem)
     conditions: dict[Relational, list[str]] = {}
     for result in results:  # all names must exist before the glossary takes its copy
         solution.conditions(result)
-    glossary = Glossary(problem.scope.names, digits or _DEFAULT_DIGITS)
-    sections = [_section(solution, result, results, glossary, digits) for result in results]
+    glossary = Glossary(problem.scope.names, look.digits or DEFAULT_DIGITS)
+    steps = Steps(solution, glossary, look)
+    sections = [_section(solution, x, results, steps, (workings or {}).get(x, ())) for x in results]
     for result, section in zip(results, sections, strict=True):
         for condition in solution.conditions(result):
             conditions.setdefault(condition, []).append(section.short_name)
@@ -48,8 +57,8 @@ def page(solution: Solution, results: Sequence[Result], digits: int | None, chec
     uses_period = not problem.period.is_Symbol or any(problem.period in symbols_in(entries(x)) for x in shown)
     return Page(
         title=problem.title,
-        subject=_subject(problem),
-        given=list(_given(problem)),
+        subject=f"{subject(problem)}, as read",
+        given=[x._replace(value=look.of(x.value)) if x[0] in _IN_Z else x for x in _given(problem)],
         typed_decimals=problem.decimals,
         realisation=_realisation(system) if system and has_states else [],
         method=METHODS[system.method] if system and system.is_continuous else "",
@@ -62,16 +71,21 @@ def page(solution: Solution, results: Sequence[Result], digits: int | None, chec
         sections=sections,
         conditions=conditions,
         condition_names=condition_names,
-        spellings=glossary.spellings(),
+        spellings=notation.clear_of(glossary.spellings(), (x.name for x in problem.parameters)),
+        notation=notation,
         last_symbols=symbols_in([problem.index, problem.period]),
-        check=check,
+        check=steps.added_to(check),
     )
 
 
 def _section(
-    solution: Solution, result: Result, shown: Sequence[Result], glossary: Glossary, digits: int | None
+    solution: Solution,
+    result: Result,
+    shown: Sequence[Result],
+    steps: Steps,
+    workings: Sequence[tuple[Method, Working]],
 ) -> Section:
-    problem, decimals = solution.problem, Decimals(digits or _DEFAULT_DIGITS)
+    problem, glossary, look, decimals = solution.problem, steps.glossary, steps.look, steps.decimals
     section = Section(result.name, _title(problem, result), Formula(_label(problem, result), None))
     others = [other for other in shown if other is not result]
     section.shares_label = any(other.label == result.label for other in others)
@@ -83,21 +97,30 @@ def _section(
     section.exact, outcome = solution.exact(result), solution.outcome(result)
     is_number = not symbols_in(entries(section.exact))
     section.is_rounded = result.is_measure and is_number and _is_long(section.exact)
+    if not result.is_count:
+        asked = look.wants_decimals or section.is_rounded or bool(section.cell)
+        is_wanted = look.notation.numbers != "exact" or section.is_rounded or section.cell
+        section.decimal = _decimal(problem, section.exact, decimals, asked=asked) if is_wanted else None
+    section.is_rounded |= look.notation.numbers == "decimal" and section.decimal is not None
+    for method, working in workings:
+        if worked := steps.of(method, working, has_decimals=section.decimal is not None):
+            section.workings = [*section.workings, worked]
+            section.is_concluded |= working.is_concluded or outcome.value == []
+    in_z = look.of if result.label in _IN_Z else lambda x: x
+    section.decimal = section.decimal if section.decimal is None else in_z(section.decimal)
     if outcome.table:
         section.tables = [outcome.table.mapped(solution.resolved)]
-    elif not (section.is_rounded or section.cell):
+    elif not (section.is_rounded or section.cell or section.is_concluded):
         value, section.where = glossary.introduce(outcome.value)
-        section.formula = Formula(section.formula.label, value)
+        section.formula = Formula(section.formula.label, in_z(value))
     section.remarks = [Sentence(x.words, _short(solution, x.values)) for x in outcome.remarks]
     section.where = [*section.where, *glossary.definitions(entries([x.values for x in section.remarks]))]
     if result.is_referred_to:
         glossary.refer_to(result.label, outcome.value)
     section.conditions = solution.resolved(solution.conditions(result))
-    if not result.is_count:
-        asked = digits is not None or section.is_rounded or bool(section.cell)
-        section.decimal = _decimal(problem, section.exact, decimals, asked=asked)
     if section.tables and section.decimal is not None and is_number:
-        section.tables = [*section.tables, section.tables[0].mapped(lambda x: x if x.is_Integer else decimals.of(x))]
+        rounded = section.tables[0].mapped(lambda x: x if x.is_Integer else decimals.of(x))
+        section.tables = [*section.tables[section.is_rounded :], rounded]
     return section
 
 
@@ -167,7 +190,12 @@ def _is_whole(number: Expr) -> bool:
     return bool(number.is_Integer) or number in (S.Infinity, S.NegativeInfinity, S.ImaginaryUnit)
 
 
-def _subject(problem: Problem) -> str:
+def fitted(notation: Notation, problem: Problem) -> Notation:
+    names = [x.name for x in problem.parameters]
+    return notation.fitted(names, getattr(problem.period, "name", None), problem.index.name)
+
+
+def subject(problem: Problem) -> str:
     if isinstance(problem, LoopProblem):
         return "Loop"
     if isinstance(problem, SystemProblem):
@@ -202,8 +230,8 @@ def _given_system(problem: SystemProblem) -> Iterator[Formula | Equation]:
     elif isinstance(plant, DifferentialEquation):
         yield Equation(plant.output, plant.left, plant.input or "u", plant.right)
     elif isinstance(plant, Recurrence):
-        right = plant._right_side(lambda name, n: Call(Symbol(name), index - n))
-        yield Formula(Call(Symbol(plant.output), index), right, key="recurrence")
+        right = plant._right_side(lambda name, n: _sample(name, index - n))
+        yield Formula(_sample(plant.output, index), right, key="recurrence")
         yield from (Formula(f"{plant.output}({n})", value) for n, value in problem.initial)
     else:
         yield from _matrices(plant)
@@ -223,6 +251,10 @@ def _given_system(problem: SystemProblem) -> Iterator[Formula | Equation]:
             yield Formula(f"{owner} poles{plane}", list(x.poles), key=x.key)
     if problem.P is not None:
         yield Formula("P", problem.P)
+
+
+def _sample(name: str, index: Expr) -> Expr:
+    return Function(name, is_sampled=True)(index)
 
 
 def _realisation(problem: SystemProblem) -> list[Formula]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import dataclasses
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Matrix, MatrixBase, Symbol
 from sympy.core.relational import Relational
@@ -20,9 +22,13 @@ from symctl.problems.given import read_problem
 from symctl.problems.problem import Problem
 from symctl.problems.results import chosen, look_up
 from symctl.problems.results.result import Result
+from symctl.problems.showing import Look
 from symctl.problems.solution import Solution
 from symctl.problems.verification import Verification, verify
 from symctl.symbols import entrywise, replace
+
+if TYPE_CHECKING:
+    from symctl.problems.derivation import Derivation
 
 Selection = str | Iterable[str] | None
 
@@ -33,13 +39,13 @@ class Report:
     `derive` and `load` make reports. Iterating gives the names of the main results; others come on request.
     """
 
-    def __init__(self, _solution: Solution, _digits: int | None = None) -> None:
+    def __init__(self, _solution: Solution, _look: Look = Look()) -> None:  # noqa: B008
         self._solution = _solution
-        self._digits = _digits
+        self._look = _look
         self._used: dict[Result, None] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Report, (self._solution, self._digits)
+        return Report, (self._solution, self._look)
 
     @property
     def _problem(self) -> Problem:
@@ -51,7 +57,7 @@ class Report:
         self._used[result] = None
         if own := {Symbol(symbol.name): symbol for symbol in self._problem.own}:
             value = entrywise(lambda entry: replace(entry, own), value)
-        value = value if self._digits is None or result.is_count else Decimals(self._digits).of(value)
+        value = value if self._look.digits is None or result.is_count else Decimals(self._look.digits).of(value)
         if isinstance(value, BooleanAtom | Str):
             return value.name if isinstance(value, Str) else bool(value)
         return Matrix(value) if isinstance(value, MatrixBase) else value
@@ -93,7 +99,7 @@ class Report:
         """
         if not isinstance(values, Mapping | None):
             raise InputError("Values go by name, as in report.at(T=0.2).")
-        return Report(Solution(self._problem.at({**(values or {}), **named})), self._digits)
+        return Report(Solution(self._problem.at({**(values or {}), **named})), self._look)
 
     def evalf(self, digits: int = 15) -> Report:
         """Return the report with decimals for its numbers. Every digit is right.
@@ -101,7 +107,29 @@ class Report:
         >>> derive("1/(s(s+1))").at(T=1e-12).evalf(20)["G"][0]
         4.9999999999983333333e-25
         """
-        return Report(self._solution, checked_digits(digits))
+        return Report(self._solution, self._look._replace(digits=checked_digits(digits)))
+
+    def with_notation(self, settings: str = "", /, **names: str) -> Report:
+        """Return the report in another notation. It changes what is printed; only the feedback law changes a value.
+
+        Parameters
+        ----------
+        settings
+            Any of ``F``, ``Phi`` or ``A_d``; ``T``, ``h`` or ``T_s``; ``z`` or ``z^-1``; ``x(k)``, ``x[k]`` or ``x_k``;
+            ``j`` or ``i``; ``u=Kx`` or ``u=-Kx``; ``exact``, ``decimal`` or ``both``.
+        names
+            New names for single matrices, signals, functions or parameters, such as ``K="L"`` or ``Gz="H"``.
+
+        Examples
+        --------
+        >>> "\\Gamma" in derive("1/s^2").with_notation("Phi, h").latex("G")
+        True
+        """
+        notation, solution = self._look.notation.changed(settings, names), self._solution
+        presentation.fitted(notation, self._problem)
+        if notation.sign not in (None, getattr(self._problem, "sign", notation.sign)):
+            solution = Solution(dataclasses.replace(self._problem, sign=notation.sign))  # type: ignore[call-arg]
+        return Report(solution, self._look._replace(notation=notation))
 
     def verify(self, digits: int = 50, only: Selection = None) -> Verification:
         """Recompute the results with mpmath, from their definitions, and compare. One that does not exist is left out.
@@ -118,6 +146,56 @@ class Report:
         """Return the report as a LaTeX fragment. It needs the package amsmath."""
         return documents.latex(self._page(only))
 
+    def steps(self, name: str, method: str | None = None) -> Derivation:
+        """Return the derivation of a result, as steps that mpmath has confirmed one by one.
+
+        Without a method, the one that a teacher would take is chosen. One that does not apply says why.
+
+        >>> steps = derive("1/s^2").steps("F")
+        >>> steps.method, steps[-1].equation.rhs == derive("1/s^2")["F"]
+        ('series', True)
+        """
+        from symctl.problems.derivation import Derivation
+
+        return Derivation(self._solution, look_up(self._problem, name), method, self._look)
+
+    def notes(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        style: str | None = None,
+        only: Selection = None,
+        methods: str | Mapping[str, str | Iterable[str]] | None = None,
+        exercises: bool = False,
+        solutions: bool = False,
+        figures: Selection = None,
+        figures_at: Mapping[Any, Any] | None = None,
+        pairs: bool = False,
+    ) -> str:
+        """Return lecture notes that work each result out, and write them to a ``.tex``, ``.md`` or ``.pdf`` file.
+
+        Parameters
+        ----------
+        path
+            Where to write. Figures go beside it. A PDF needs pdflatex; what is returned is then its source.
+        style
+            ``article`` (the default), ``slides``, ``fragment`` or ``markdown``.
+        only
+            The results to give; the main ones if left out.
+        methods
+            Such as ``{"F": "laplace"}`` or ``"F=series, F=laplace, K=ackermann"``. ``all`` gives each that applies.
+        exercises, solutions
+            Make an exercise sheet; with `solutions`, they follow it.
+        figures, figures_at
+            The kinds of figure to include, as for `plot`, and values that hold for the figures alone.
+        pairs
+            Add a table of Laplace and z-transform pairs.
+        """
+        from symctl.problems import lectures
+
+        wishes = lectures.Wishes(only, methods, exercises, solutions, figures, figures_at, pairs)
+        return lectures.written(self, wishes, path, style).source
+
     def plot(self, kind: str, ax: Any = None, *, samples: int | None = None) -> Any:
         """Draw a figure with Matplotlib, on `ax` or on a new figure, and return its axes. Parameters need values.
 
@@ -132,10 +210,18 @@ class Report:
             raise CannotDeriveError('Figures need Matplotlib. Install it with: pip install "symctl[plot]"')
         from symctl.problems import plot_kinds
 
-        return plot_kinds.plot(self._solution, kind, ax, samples)
+        return plot_kinds.plot(
+            self._solution, kind, ax, samples, presentation.fitted(self._look.notation, self._problem)
+        )
 
-    def _page(self, only: Selection = None, check: Verification | None = None) -> Page:
-        return presentation.page(self._solution, chosen(self._problem, only), self._digits, check)
+    def _page(self, only: Selection = None, check: Verification | None = None, methods: str | None = None) -> Page:
+        """With `methods`, even if it names none, the page has steps."""
+        results, workings = chosen(self._problem, only), None
+        if methods is not None:
+            from symctl.problems import lectures
+
+            workings = lectures.workings(self._solution, results, methods)
+        return presentation.page(self._solution, results, self._look, check, workings)
 
     def __str__(self) -> str:
         return terminal.text(self._page())

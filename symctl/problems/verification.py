@@ -47,12 +47,15 @@ class Verification:
         The names of the results that agreed.
     failures
         For each other result, what went wrong.
+    equations
+        The number of equations in the steps that were checked too, each to 30 digits.
     """
 
     digits: int
     points: int
     confirmed: tuple[str, ...]
     failures: Mapping[str, str]
+    equations: int = 0
 
     def __bool__(self) -> bool:
         return self.digits > 0
@@ -62,7 +65,8 @@ class Verification:
             where = f" at {self.points} random points" if self.points > 1 else ""
             count = len(self.confirmed)
             subject = {1: "This result agrees", 2: "Both results agree"}.get(count, f"All {count} results agree")
-            return f"{subject} with mpmath to {self.digits} digits{where}."
+            steps = f" So do all {self.equations} equations in the steps, to 30 digits." * bool(self.equations)
+            return f"{subject} with mpmath to {self.digits} digits{where}.{steps}"
         lines = [f"NOT CONFIRMED: {name} {reason}" for name, reason in self.failures.items()]
         return "\n".join(lines) or "There is no result to confirm."
 

@@ -61,10 +61,16 @@ def _unknown_gain(p: SystemProblem) -> ImmutableMatrix:
     shape = size(p.plant)[1], p.order
     if p.K_symbolic is not None and len(p.K_symbolic) != shape[0] * shape[1]:
         raise InputError(f"K_symbolic must be {shape[0]} x {shape[1]}.")
-    taken = {x.name.rstrip("0123456789") for x in p.parameters if x.name[-1].isdigit()}
+    return unknown_gain(p) if p.K_symbolic is None else p.K_symbolic.reshape(*shape)
+
+
+def unknown_gain(p: SystemProblem) -> ImmutableMatrix:
+    taken, inputs = (
+        {x.name.replace("_", "").rstrip("0123456789") for x in p.parameters if x.name[-1].isdigit()},
+        size(p.plant)[1],
+    )
     letter = next(x for x in ("k", "K", "kappa", "k_x") if x not in taken)
-    unknown = ImmutableMatrix(*shape, lambda i, j: Symbol(f"{letter}{f'{i + 1}' * (shape[0] > 1)}{j + 1}"))
-    return unknown if p.K_symbolic is None else p.K_symbolic.reshape(*shape)
+    return ImmutableMatrix(inputs, p.order, lambda i, j: Symbol(f"{letter}{f'{i + 1}' * (inputs > 1)}{j + 1}"))
 
 
 def _open_loop(p: SystemProblem) -> ImmutableMatrix:

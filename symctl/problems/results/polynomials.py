@@ -1,11 +1,13 @@
 """The results about the roots of a polynomial: Jury's table, and what follows from it."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from sympy import Expr, Rational, Symbol
 
 from symctl.algebra import polar
+from symctl.algebra.field import Ratio
 from symctl.control.jury import Row
 from symctl.notes.page import Sentence, Table
 from symctl.numeric import expansions, subspaces
@@ -34,6 +36,12 @@ def _of_table(value: Any) -> Any:
 
 def _rows(p: PolynomialProblem) -> Conditional:
     write, rows = p.work.form.product, p.jury.rows
+    table, remarks = jury_table(rows, write)
+    return Conditional([list(map(write, row.entries)) for row in rows], (), p.jury.pivots, remarks=remarks, table=table)
+
+
+def jury_table(rows: Sequence[Row], write: Callable[[Ratio], Expr]) -> tuple[Table, list[Sentence]]:
+    """Return the table, with what is to be said of any row that is replaced."""
     width, lines, remarks = len(rows[0].entries), list[list[Any]](), []
     for row in rows:
         entries, blank = list(map(write, row.entries)), [None] * (width - len(row.entries))
@@ -42,8 +50,7 @@ def _rows(p: PolynomialProblem) -> Conditional:
         lines.append([str(len(lines) + 1), *entries, *blank, None])
         if row.alpha is not None:
             lines.append([str(len(lines) + 1), *entries[::-1], *blank, write(row.alpha)])
-    table = Table(["row", *[None] * width, Symbol("alpha")], lines)
-    return Conditional([list(map(write, row.entries)) for row in rows], (), p.jury.pivots, remarks=remarks, table=table)
+    return Table(["row", *[None] * width, Symbol("alpha")], lines), remarks
 
 
 def _remark(row: Row, zero: int) -> Sentence:

@@ -1,0 +1,77 @@
+"""Partial fractions whose terms are those of a table of pairs."""
+
+from typing import Any, NamedTuple
+
+from sympy import Add, Expr, S
+
+from symctl.algebra import polynomials
+from symctl.algebra.field import Ratio
+from symctl.algebra.modes import Mode
+from symctl.algebra.signals import Signals
+from symctl.operators import plus
+from symctl.symbols import multiply
+
+
+class Elementary(NamedTuple):
+    """One fraction of the table: 1, x less the centre of a pair, or a power of x, over a power of a mode."""
+
+    value: Ratio
+    above: Expr
+    below: Expr
+
+    def written(self, *factors: Expr) -> Expr:
+        return multiply(*factors, self.above, self.below)
+
+
+Terms = list[tuple[Ratio, Elementary]]
+
+
+class Fractions:
+    """Splits the strictly proper functions of one spectrum, and keeps the fractions that have come up."""
+
+    def __init__(self, signals: Signals) -> None:
+        self._signals, self._work = signals, signals.work
+        self.met: dict[tuple[Mode, int, int], Elementary] = {}
+
+    def split(self, function: Ratio) -> Terms:
+        work, terms = self._work, Terms()
+        parts = self._signals.principal_parts(function, mirror=True) if function else {}
+        for mode, (numerator, order) in parts.items():
+            if mode.is_named:
+                terms += [(c, self._fraction(mode, order, n)) for n, c in enumerate(numerator) if c][::-1]
+                continue
+            found = Terms()
+            for power in range(order, 0, -1):
+                numerator, rest = polynomials.divide(work, numerator, mode.polynomial)
+                if len(rest) == 2:
+                    rest = [rest[0] + rest[1] * mode.eigenvalues[0].centre, rest[1]]
+                found += [(c, self._fraction(mode, power, n)) for n, c in enumerate(rest) if not work.vanishes(c)][::-1]
+            terms += found
+        return terms
+
+    def _fraction(self, mode: Mode, power: int, degree: int) -> Elementary:
+        if (key := (mode, power, degree)) not in self.met:
+            work, form = self._work, self._work.form
+            above, below = work.x**degree, form.monic(mode.value)
+            if mode.degree == 2:
+                (e,) = mode.eigenvalues
+                above = (work.x - e.centre) ** degree
+                is_named = any(work.symbol(work.field.power(x)) in work.names.definitions for x in _atoms(e.frequency))
+                if (e.centre or is_named) and not work.x_index:
+                    square = form.product(e.frequency) ** 2
+                    below = Add(form.monic(work.x - e.centre) ** 2, -square if e.hyperbolic else square)
+            value = above * work.field.reciprocal(mode.value**power)
+            self.met[key] = Elementary(value, form.monic(above), below**-power)
+        return self.met[key]
+
+    def written(self, terms: Terms, *factors: Expr) -> Expr:
+        """Write a sum of fractions, each times some factors."""
+        return plus(*(x.written(self._work.form.product(c), *factors) for c, x in terms)) if terms else S.Zero
+
+    def in_order(self) -> list[Elementary]:
+        modes = list(dict.fromkeys(mode for mode, _, _ in self.met))
+        return [self.met[key] for key in sorted(self.met, key=lambda key: (modes.index(key[0]), key[1], -key[2]))]
+
+
+def _atoms(value: Any) -> list[Any]:
+    return [factor for factor in value.powers if factor.index is not None]

@@ -1,0 +1,220 @@
+"""F and G of a plant behind a hold: by series, by the Laplace transform and by integration."""
+
+from math import factorial as whole_factorial
+from typing import Any
+
+from sympy import Expr, Identity, ImmutableMatrix, MatrixSymbol, Rational, S, ZeroMatrix, factorial
+
+from symctl.algebra import matrices
+from symctl.algebra.eigenvalues import Eigenvalue
+from symctl.algebra.field import Ratio
+from symctl.algebra.matrices import Rows
+from symctl.algebra.signals import Signal
+from symctl.control import substitutions
+from symctl.control.sampling import Sampled, eigenvalues
+from symctl.operators import (
+    Between,
+    Entry,
+    MatrixExp,
+    integrated,
+    inverse_laplace,
+    minus,
+    over,
+    plus,
+    raised,
+    summed,
+    times,
+    weighted,
+)
+from symctl.problems.methods.fractions import Fractions
+from symctl.problems.methods.resolvent import Square, of_plant, resolvent
+from symctl.problems.methods.working import Inapplicable, Working, explicit, is_long
+from symctl.symbols import t
+
+
+def held_plant(w: Working) -> tuple[Sampled, Square]:
+    """Refuse a system whose F is not e^(A T)."""
+    p = w.problem
+    if not p.is_held:
+        raise Inapplicable("F is not an exponential unless a continuous plant stands behind a hold")
+    if p.delay != 0:
+        raise Inapplicable("with a delay, F holds the stored inputs too. Derive it for the plant without the delay")
+    return p.sampled, of_plant(w)
+
+
+def flow(A: Expr, time: Expr = t) -> Expr:
+    return MatrixExp(times(time, A) if time.is_number else times(A, time))
+
+
+def in_time(plant: Sampled, function: Ratio) -> list[Ratio]:
+    """Return the terms of an inverse Laplace transform."""
+    return plant.signals.sample(plant.signal(function), plant.signals.running) if function else []
+
+
+def series(w: Working) -> None:
+    """The series ends, or folds up, if N = A - c I has a power that is zero or a square that is a multiple of I."""
+    plant, (A, rows, _) = held_plant(w)
+    work, n, T, write = plant.work, plant.n, plant.period, plant.work.form.product
+    centre = work.field.sum(rows[i][i] for i in range(n)) / n
+    powers = [matrices.identity(work, n), matrices.add(rows, matrices.scaled(matrices.identity(work, n), -centre))]
+    while len(powers) <= max(n, 2) and any(map(any, powers[-1])):
+        powers.append(matrices.multiply(powers[-1], powers[1]))
+    is_finite = not any(map(any, powers[-1]))
+    if not is_finite and any(map(any, matrices.add(powers[2], matrices.scaled(powers[0], -powers[2][0][0])))):
+        raise Inapplicable(
+            "no power of A is zero, and its powers fall into no simple pattern, so the series has no end"
+        )
+    index, N, scale = w.symbol(("n", "m", "i")), A, plant.clock.growth(Eigenvalue(centre))
+    growth = write(scale)
+    w.say("The exponential of a matrix is its power series:")
+    w.show(flow(A), summed(times(over(raised(t, index), factorial(index)), raised(A, index)), index))
+    if centre:
+        w.say("Take out a multiple of $I$, which commutes with any matrix:")
+        N = w.let(MatrixSymbol("N", n, n), plus(A, weighted(write(-centre), Identity(n))), explicit(powers[1], write))
+    if is_finite:
+        w.say(f"The powers of ${N.name}$ come to an end:")
+        for j, power in enumerate(powers[2:], 2):
+            w.show(raised(N, j), explicit(power, write) if j < len(powers) - 1 else ZeroMatrix(n, n))
+        weights = [plant.clock.time**j / whole_factorial(j) for j in range(len(powers) - 1)]
+        w.say("So the series has only these terms:")
+    else:
+        weights = _folded(w, N, centre, powers[2][0][0], index)
+    terms = list(zip(weights, powers, strict=False))
+    total = [[[c * power[i][j] * scale for c, power in terms] for j in range(n)] for i in range(n)]
+    w.conclude(
+        w.matrix("F"),
+        flow(A, T),
+        times(growth, plus(*(weighted(write(c), raised(N, j)) for j, c in enumerate(weights)))),
+        times(growth, plus(*(explicit(matrices.scaled(power, c), write) for c, power in terms))),
+        plant.write(total),
+    )
+
+
+def _folded(w: Working, N: Expr, centre: Ratio, square: Ratio, index: Expr) -> list[Ratio]:
+    """Return the weights of I and N in e^(N T)."""
+    plant = w.problem.sampled
+    write, (e, *others) = plant.work.form.product, eigenvalues(plant.poles)
+    e = Eigenvalue(centre, plant.work.factorer.lowest_terms(e.centre - centre), True) if others else e
+    w.say(f"The square of ${N.name}$ is a multiple of $I$:")
+    w.show(raised(N, 2), weighted(write(square), Identity(plant.n)))
+    w.say(f"So the even terms are multiples of $I$, and the odd ones of ${N.name}$. Their weights are known series:")
+    for odd, wave in enumerate(plant.signals.running.wave(e)):
+        term = over(times(raised(write(square), index), raised(t, 2 * index + odd)), factorial(2 * index + odd))
+        w.show(summed(term, index), write(wave / e.frequency**odd))
+    w.say("At $t = T$,")
+    return [wave / e.frequency**odd for odd, wave in enumerate(plant.clock.wave(e))]
+
+
+def laplace_pairs(w: Working, fractions: Fractions, plant: Sampled) -> None:
+    w.say("The table of Laplace transforms has")
+    for x in fractions.in_order():
+        w.show(inverse_laplace(x.written()), plant.work.form.sum(in_time(plant, x.value)))
+
+
+def laplace(w: Working) -> None:
+    plant, square = held_plant(w)
+    A, inverse, fractions = square.name, raised(square.shifted(), -1), Fractions(plant.signals)
+    w.say("The exponential is the inverse Laplace transform of the resolvent:")
+    w.show(flow(A), inverse_laplace(inverse))
+    terms = [list(map(fractions.split, row)) for row in resolvent(w, square)]
+    if (split := explicit(terms, fractions.written)) != w.chains[-1].sides[-1]:
+        w.say("In partial fractions,")
+        w.show(inverse, split)
+    laplace_pairs(w, fractions, plant)
+
+    def added(sample: Any) -> ImmutableMatrix:
+        return plant.write([[[c * y for c, x in entry for y in sample(x.value)] for entry in row] for row in terms])
+
+    w.say("Entry by entry, then,")
+    w.show(flow(A), added(lambda x: in_time(plant, x)))
+    w.say("At $t = T$ this is the state matrix:")
+    w.conclude(w.matrix("F"), flow(A, plant.period), added(lambda x: plant.sample(x, 1)))
+
+
+def _driven_plant(w: Working) -> tuple[Sampled, Expr, Expr]:
+    if not w.problem.is_plain:
+        raise Inapplicable("it is for a continuous plant behind a zero-order hold, with no delay")
+    return w.problem.sampled, of_plant(w).name, w.matrix("B", w.problem.system.B)
+
+
+def _antiderivative(plant: Sampled, function: Ratio) -> Signal:
+    """Integrate term by term, with no constant."""
+    signal = plant.signal(function / plant.work.s)
+    components = [
+        type(x)(x.eigenvalue, [x.weights[0].scaled(plant.work.field.zero), *x.weights[1:]])
+        if x.eigenvalue.is_zero
+        else x
+        for x in signal.components
+    ]
+    return Signal(signal.poles, components, signal.named)
+
+
+def integral(w: Working) -> None:
+    plant, A, B = _driven_plant(w)
+    signals, T, G = plant.signals, plant.period, w.matrix("G")
+    integrand = plant.write([[in_time(plant, x) for x in row] for row in plant.driven])
+    found = [[_antiderivative(plant, x) if x else Signal({}, [], {}) for x in row] for row in plant.driven]
+    running, upper, lower = (
+        [[signals.sample(x, *place) for x in row] for row in found]
+        for place in ((signals.running,), (plant.clock,), (plant.clock, 0))
+    )
+    total = [[[*a, *(-x for x in b)] for a, b in zip(*rows, strict=True)] for rows in zip(upper, lower, strict=True)]
+    antiderivative, high, low, value = map(plant.write, (running, upper, lower, total))
+    w.say("The input is held for one period, so it acts through the integral")
+    w.show(G, integrated(times(flow(A), B), t, 0, T))
+    w.say("The integrand is")
+    w.show(times(flow(A), B), integrand)
+    w.say("Integrate each entry" + (", and mind the lower limit:" if any(low) else ":"))
+    if not is_long(plant.work, [antiderivative]):
+        w.conclude(G, Between(antiderivative, t, S.Zero, T), minus(high, low) if any(low) else None, value)
+        return
+    for i, j in ((i, j) for i in range(value.rows) for j in range(value.cols) if integrand[i, j] != 0):
+        w.show(Entry(G, S(i + 1), S(j + 1)), Between(antiderivative[i, j], t, S.Zero, T))
+    w.say("With the limits put in,")
+    w.conclude(G, value)
+
+
+def inverse(w: Working) -> None:
+    plant, A, B = _driven_plant(w)
+    work, write, I = plant.work, plant.work.form.product, Identity(plant.n)
+    if (rows := matrices.inverse(work, plant.A)) is None:
+        raise Inapplicable("A has no inverse")
+    F, G = w.matrix("F"), w.matrix("G")
+    w.say("Since $A$ has an inverse, the integral can be done at once:")
+    w.show(G, integrated(times(flow(A), B), t, 0, plant.period), times(minus(F, I), raised(A, -1), B))
+    rest = matrices.multiply(rows, plant.B)
+    w.say("Here")
+    w.show(times(raised(A, -1), B), times(explicit(rows, write), w.meanings["B"]), explicit(rest, write))
+    less = [[[*x, -work.field.one * (i == j)] for j, x in enumerate(row)] for i, row in enumerate(plant.F)]
+    columns = matrices.transpose(rest)
+    total = [[[x * c for terms, c in zip(row, y, strict=True) for x in terms] for y in columns] for row in less]
+    w.say("and so")
+    w.conclude(G, times(plant.write(less), explicit(rest, write)), plant.write(total))
+
+
+def substitution(w: Working) -> None:
+    """F or G under Euler's or Tustin's rule."""
+    p = w.problem
+    if not p.is_continuous or p.method not in substitutions.WEIGHTS or p.delay != 0 or p.is_realised_from_Gz:
+        raise Inapplicable("it is for the matrices of a plant under Euler's or Tustin's rule, with no delay")
+    (A, rows, _), work, h = of_plant(w), p.sampled.work, p.step
+    alpha, I, write = substitutions.WEIGHTS[p.method], Identity(len(rows)), work.form.product
+
+    def around_identity(weight: Rational) -> tuple[Expr, Rows]:
+        value = matrices.add(matrices.identity(work, len(rows)), matrices.scaled(rows, work.read(weight * h)))
+        return plus(I, weighted(weight * h, A)), value
+
+    (left, M), (right, N) = around_identity(-alpha), around_identity(1 - alpha)
+    if w.target.name == "G":
+        right, N = times(h, w.matrix("B", p.system.B)), matrices.scaled(p.sampled.B, work.read(h))
+    solved = matrices.inverse(work, M) or []
+    if alpha:
+        w.say("The rule is implicit in the next state, so it needs the inverse")
+        w.show(raised(left, -1), raised(explicit(M, write), -1), explicit(solved, write))
+    w.say("Solved for the next state, the rule gives")
+    w.conclude(
+        w.matrix(w.target.name),
+        times(raised(left, -1), right) if alpha else right,
+        times(explicit(solved, write), explicit(N, write)) if alpha else None,
+        explicit(matrices.multiply(solved, N), write),
+    )

@@ -1,0 +1,195 @@
+"""Steps as a page shows them: with where-lines, in the chosen notation, and checked in that very form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace as changed
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from sympy import Add, Expr, Float, MatrixBase, MatrixSymbol, S
+from sympy.core.function import AppliedUndef
+
+from symctl.notes.naming import Glossary
+from symctl.notes.notation import Notation, in_inverse_z
+from symctl.notes.page import Definition, Line, Worked
+from symctl.numeric.decimals import Decimals
+from symctl.operators import Entry, ZTransform, is_written, leaves, mapped, ordinary
+from symctl.problems.methods.checking import fault
+from symctl.problems.methods.working import Chain, Method, Working
+from symctl.problems.results.result import Result
+from symctl.problems.solution import Solution
+from symctl.problems.verification import Verification
+from symctl.symbols import entries, entrywise, is_statement, nodes, replace, s, size, symbols_in, z
+
+DEFAULT_DIGITS = 6
+STEPS = "the steps for"  # opens the name of a failure that is not that of a result
+_MAX_DECIMAL_SIZE = 4000  # nodes in a value that still holds parameters
+
+Workings = Mapping[Result, Sequence[tuple[Method, Working]]]
+
+
+class Look(NamedTuple):
+    """How a report is written. Without `digits`, decimals come where the problem has them, or has no symbols."""
+
+    digits: int | None = None
+    notation: Notation = Notation()
+
+    @property
+    def wants_decimals(self) -> bool:
+        return self.digits is not None or self.notation.numbers in ("decimal", "both")
+
+    def of(self, value: Any) -> Any:
+        """Return a function of z in the powers that the notation asks for."""
+        return entrywise(in_inverse_z, value) if self.notation.inverse_z and not is_statement(value) else value
+
+
+class Steps:
+    """The steps of one page. What an earlier method has shown is not shown again."""
+
+    def __init__(self, solution: Solution, glossary: Glossary, look: Look) -> None:
+        self.solution, self.glossary, self.look = solution, glossary, look
+        self.decimals = Decimals(look.digits or DEFAULT_DIGITS)
+        self._shown: dict[Any, Chain] = {}
+        self._tables: list[Any] = []
+        self._failures: dict[str, str] = {}
+        self._count = 0
+
+    def added_to(self, check: Verification | None) -> Verification | None:
+        if check is None:
+            return None
+        failures = MappingProxyType({**check.failures, **self._failures})
+        return changed(check, digits=0 if failures else check.digits, failures=failures, equations=self._count)
+
+    def of(self, method: Method, working: Working, *, has_decimals: bool) -> Worked | None:
+        """Return the steps to show, or None if one of them does not hold."""
+        before, chains, lines = self.glossary.checkpoint(), list[Chain](), list[Line]()
+        shown, values = dict(self._shown), _Values(working)
+        groups = Worked("", working.chains).groups()  # type: ignore[arg-type]
+        last = working.chains[-1]
+        for group in groups:
+            is_known = all(_key(chain) in self._shown for chain in group) and not (
+                group[-1] is last and len(groups) == 1
+            )
+            if is_known and (group[-1] is not last or lines or not working.is_concluded):
+                chains += [chain for chain in group if chain.defines]
+                continue
+            for chain in group:
+                is_result = chain.sides[-1] == working.value
+                exact, line = self._line(chain, values, has_decimals and is_result)
+                shown[_key(chain)] = chain
+                chains.append(exact)
+                lines.append(line)
+        if (wrong := fault(working, chains, self.glossary.meanings)) is not None:
+            self.glossary.restore(before)
+            self._failures[f"{STEPS} {working.target.name}"] = failure(method, working, wrong)
+            return None
+        self._shown, self._count = shown, self._count + sum(len(line.rest) for line in lines)
+        tables = [
+            table.mapped(lambda x, is_rounded=is_rounded: self._rounded(x) if is_rounded else self.solution.resolved(x))
+            for table, is_rounded in working.tables
+        ]
+        tables, self._tables = [x for x in tables if x not in self._tables], [*self._tables, *tables]
+        return Worked(f"By {method.phrase}" * bool(method.phrase), lines, tables, working.remarks if lines else ())
+
+    def _line(self, chain: Chain, values: "_Values", is_also_rounded: bool) -> tuple[Chain, Line]:
+        """Return a chain as it is to be checked, and as it is shown. Decimals are right by construction."""
+        look, sides, where = self.look, list(chain.sides), list[Definition]()
+        is_rounded = chain.is_rounded or look.notation.numbers == "decimal"
+        is_also_rounded |= look.notation.numbers == "both" or look.digits is not None
+        decimal = self._decimal(values.put_in(sides[-1])) if is_rounded or is_also_rounded else None
+        is_rounded &= decimal is not None
+        if not (is_rounded or (is_written(sides[-1]) and not isinstance(sides[-1], MatrixBase))):
+            sides[-1], where = self.glossary.introduce(sides[-1])
+        if isinstance(sides[0], ZTransform) or (isinstance(sides[0], AppliedUndef) and sides[0].args == (z,)):
+            sides[1:] = [mapped(side, look.of) for side in sides[1:]]
+            decimal = decimal if decimal is None else mapped(decimal, look.of)
+        rest = [("=", side) for side in sides[1 : -1 if is_rounded else None]]
+        if len(sides) > 2 and _is_rearranged(*chain.sides[-2:]):
+            del rest[len(sides) - 3]
+        if look.notation.numbers == "decimal":
+            rest = [(self._sign(side, x), x) for _, side in rest for x in [mapped(side, self._rounded)]]
+        needed = len(rest) - (not is_rounded)
+        if decimal is not None:
+            rest.append((self._sign(sides[-1], decimal), decimal))
+        first = sides[0] if len(sides) > 1 or decimal is None else rest.pop()[1]
+        rest += [chain.bound] if chain.bound else []
+        inside = [leaf for side in (first, *(x for _, x in rest), *_values_of(chain)) for leaf in _all_leaves(side)]
+        line = Line(chain.sentence, first, rest, needed, [*where, *self.glossary.definitions(inside)])
+        return chain._replace(sides=tuple(sides)), line
+
+    def _sign(self, exact: Expr, rounded: Expr) -> str:
+        """Decimals are equal to what they stand for only if nothing was rounded off."""
+        return "~" if any(x.is_Float for x in nodes([rounded])) else "="
+
+    def _rounded(self, leaf: Expr) -> Expr:
+        value = self.glossary.resolve(leaf)
+        if all(
+            x.is_Integer or not self.decimals.is_constant(x) or x.is_Add or x.is_Mul or x is S.ImaginaryUnit
+            for x in nodes([value])
+        ):
+            return value
+        return (
+            leaf
+            if not self.decimals.is_constant(value) and size(value) > _MAX_DECIMAL_SIZE
+            else self.decimals.of(value)
+        )
+
+    def _decimal(self, side: Expr) -> Expr | None:
+        """Return a side in decimals, if that says something new."""
+        rounded = mapped(ordinary(side) if all(map(self.decimals.is_constant, leaves(side))) else side, self._rounded)
+        return rounded if rounded.has(Float) and size(rounded) < _MAX_DECIMAL_SIZE else None
+
+
+class _Values:
+    """Puts values in for the entries and the numbers that a derivation has named."""
+
+    def __init__(self, working: Working) -> None:
+        self._known: dict[Any, Any] = {name: x for name, x in working.meanings.items() if isinstance(name, str)}
+        for chain in working.chains:
+            name, value = chain.sides[0], chain.sides[-1]
+            if (chain.defines or (name in working.meanings and name != value)) and not (
+                is_written(value) and not isinstance(value, MatrixBase)
+            ):
+                self._known[name.name if isinstance(name, MatrixSymbol) else name] = value
+
+    def put_in(self, side: Expr) -> Expr:
+        def leaf(x: Expr) -> Expr:
+            found = {}
+            for node in nodes([x]):
+                if isinstance(node, Entry):
+                    found[node] = leaf(self._known[node.args[0].name][node.args[1] - 1, node.args[2] - 1])
+                elif node.is_Symbol and node in self._known:
+                    found[node] = leaf(self._known[node])
+            return replace(x, found) if found else x
+
+        return mapped(side, leaf)
+
+
+def _is_rearranged(before: Expr, after: Expr) -> bool:
+    """Tell whether a value only has its terms arranged anew, which is checked but not worth a line."""
+    kinds = [
+        {x.func for x in nodes(entries(side)) if x.args and not (x.is_Add or x.is_Mul or x.is_Pow)}
+        for side in (before, after)
+    ]
+    is_explicit = not any(is_written(x) for x in (*entries(before), *entries(after)))
+    is_factored = after.has(z, s) and isinstance(before, Add) != isinstance(after, Add)
+    return is_explicit and not is_factored and kinds[0] == kinds[1] and symbols_in([before]) == symbols_in([after])
+
+
+def _key(chain: Chain) -> Any:
+    return chain.sides[0], chain.sides[-1], chain.bound
+
+
+def _values_of(chain: Chain) -> list[Expr]:
+    return [x for value in chain.sentence.values for x in (value if isinstance(value, tuple) else [value])]
+
+
+def _all_leaves(side: Expr) -> list[Expr]:
+    """Return the leaves, with the points at which anything is taken."""
+    found: list[Expr] = []
+    mapped(side, lambda leaf: found.append(leaf) or leaf)  # type: ignore[func-returns-value]
+    return found
+
+
+def failure(method: Method, working: Working, wrong: Chain) -> str:
+    place = next(i for i, chain in enumerate(working.chains, 1) if chain.sides[0] == wrong.sides[0])
+    return f"by {method.name} are left out, since mpmath does not confirm step {place}."
