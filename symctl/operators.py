@@ -34,7 +34,7 @@ from sympy import (
     ZeroMatrix,
 )
 
-from symctl.symbols import is_negated, negate, s, t
+from symctl.symbols import is_negated, multiply, negate, s, t
 
 
 class Entry(Expr):
@@ -152,7 +152,9 @@ def minus(a: Expr, b: Expr) -> Expr:
 
 
 def weighted(weight: Expr, x: Expr) -> Expr:
-    """Return weight times x, with the sign of the weight in front."""
+    """Return weight times x, with the sign of the weight in front. A number goes into a fraction."""
+    if weight.is_Rational and x.is_Mul and not is_written(x) and not x.is_number and x.as_coeff_Mul()[0] == 1:
+        return multiply(weight, *x.args)
     return times(-1, negate(weight), x) if all(map(is_negated, Add.make_args(weight))) else times(weight, x)
 
 

@@ -246,12 +246,21 @@ class Continuous:
         candidates = (k for k, (_, high) in enumerate(self._ranges) if high >= height)
         return next(self._time(k, a) for k in candidates for a, _, x in self._stretches(k, [level]) if x >= height)
 
-    def settling_time(self) -> Expr:
+    @cached_property
+    def _last_entry(self) -> tuple[int, Place] | None:
         band = self._samples.band
         width = self._number(band) + self._context.ldexp(1, -_TIE)
         for k, (low, high) in reversed(list(enumerate(self._ranges))):
             if max(-low, high) > width:
                 outside = [b for _, b, x in self._stretches(k, [band, -band]) if abs(x) > width]
                 if outside:
-                    return self._time(k, outside[-1])
-        return self._between.delay
+                    return k, outside[-1]
+        return None
+
+    def settling_time(self) -> Expr:
+        return self._time(*self._last_entry) if self._last_entry else self._between.delay
+
+    def settling_edge(self) -> Expr | None:
+        """Return the deviation at the settling time, unless the output jumps there."""
+        crossed = self._last_entry and self._last_entry[1].crossed
+        return crossed[2] if crossed else None

@@ -90,7 +90,7 @@ class Displays:
             for i, entries in enumerate(value.tolist(), 1)
             for j, entry in enumerate(entries, 1)
             if entry != 0
-            for row in self.broken(self.spell.entry(label, i, j), entry, relation, "", left)
+            for row in self.broken(self.spell.entry(label, i, j, value.shape), entry, relation, "", left)
         ]
         return rows + [rf"&\text{{The other entries of this ${value.rows} \times {value.cols}$ matrix are 0.}}"] * (
             0 in value
@@ -109,6 +109,8 @@ class Displays:
         wholes = list(map(" ".join, texts))
         if len(lines) > 1 and all(self.fits(whole, width / 2 - 3) for whole in wholes):
             columns = min(int((width + 4) // (max(map(spell.width, wholes)) + 6)), 4, len(lines))
+            if len(lines) <= columns:
+                return [r", \qquad ".join(wholes)]
             columns = -(-len(lines) // -(-len(lines) // columns))
             cells = [f"{first} &{' '.join(rest)}" for first, *rest in texts]
             return [", & ".join(cells[i : i + columns]) for i in range(0, len(cells), columns)]

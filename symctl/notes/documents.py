@@ -3,16 +3,18 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from sympy import Expr
+from sympy import Expr, Float
 
 from symctl.notes.displays import Displays, Paper
 from symctl.notes.latex import Latex, escape
-from symctl.notes.page import Definition, Formula, Page, Roots, Section, Sentence, Table, Worked, Zero
+from symctl.notes.page import Definition, Formula, Page, Roots, Section, Sentence, Table, Worked, Zero, grouped
 from symctl.notes.plain import printable
 from symctl.notes.statements import clauses
-from symctl.symbols import is_statement
+from symctl.symbols import entries, is_statement
 
 FRAGMENT = Paper(65, 36)  # the article class at 10, 11 or 12 pt
 
@@ -31,6 +33,8 @@ def markdown(page: Page) -> str:
 
 
 class Document(ABC):
+    new_line = ""  # opens a paragraph
+
     def __init__(self, page: Page, paper: Paper = FRAGMENT, decimals: bool = False) -> None:
         self.page, self.paper = page, paper
         self.spell = Latex(page.spellings, page.last_symbols, decimals, page.notation)
@@ -61,6 +65,11 @@ class Document(ABC):
     @abstractmethod
     def figure(self, file: str, caption: Sentence) -> str: ...
 
+    @cached_property
+    def _as_typed(self) -> "Document":
+        """Where decimals were typed, 1/10 is written as 0.1."""
+        return type(self)(self.page, self.paper, True) if self.page.typed_decimals else self
+
     def joined(self, parts: Iterable[str]) -> str:
         return "\n".join(filter(None, parts))
 
@@ -75,7 +84,7 @@ class Document(ABC):
 
     def blocks(self) -> list[Block]:
         page, sections = self.page, self.page.blocks()
-        found = [type(self)(page, self.paper, page.typed_decimals)._given()] if page.subject else []
+        found = [self._as_typed._given()] if page.subject else []
         if page.tasks:
             found.append(Block("Exercises", [self.numbered(list(map(self.prose, page.tasks)))]))
         for n, section in enumerate(sections if page.has_solutions else [], 1):
@@ -110,7 +119,10 @@ class Document(ABC):
         return Block(page.subject, [*parts, "\n".join([*sentences, *map(self.typed, page.remarks)])])
 
     def _section(self, section: Section) -> list[str]:
-        parts = [part for worked in section.workings for part in self._worked(worked, len(section.workings) > 1)]
+        parts = [
+            part for worked in section.workings for part in self._as_typed._worked(worked, len(section.workings) > 1)
+        ]
+        decimal = None if section.tables or section.is_concluded else section.decimal
         if section.failure:
             return [*parts, self.typed(str(section.failure))]
         if section.tables:
@@ -119,18 +131,24 @@ class Document(ABC):
         elif is_statement(section.exact):
             parts += self._clauses(section.formula, section.conditions, "Answer: " * bool(parts))
         elif not (section.is_rounded or section.is_concluded):
-            parts += ["Hence"] * bool(parts) + [self._formulas([section.formula])]
+            formula = section.formula
+            if decimal is not None and len(short := entries([formula.value, decimal])) == 2 and self._is_short(short):
+                formula, decimal = Formula(formula.label, *short), None
+            parts += ["Hence"] * bool(parts) + [self._formulas([formula])]
         parts += self._where(section.where)
-        if section.decimal is not None and not (section.tables or section.is_concluded):
-            decimal = Formula(section.formula.label, section.decimal)
+        if decimal is not None:
+            formula = Formula(section.formula.label, decimal)
             parts += ["In decimals,"] * (not section.is_rounded)
-            is_set = is_statement(section.decimal)
-            parts += self._clauses(decimal, ()) if is_set else [self._formulas([decimal], r"\approx")]
-        return [*parts, *map(self.prose, section.remarks)]
+            parts += self._clauses(formula, ()) if is_statement(decimal) else [self._formulas([formula], r"\approx")]
+        return [*parts, *map(self._as_typed.prose, section.remarks)]
+
+    def _is_short(self, values: Sequence[Expr]) -> bool:
+        """Tell whether a value and its decimals can share a line."""
+        return values[1].has(Float) and sum(self.spell.width(self.spell(x)) for x in values) < self.paper.width * 0.6
 
     def _worked(self, worked: Worked, is_one_of_several: bool) -> list[str]:
         parts = [self.strong(self.prose(worked.title) + ".")] * (is_one_of_several and bool(worked.title))
-        for group in worked.groups():
+        for group in grouped(worked.lines):
             parts += [self.prose(group[0].sentence), self.display(self._rows.chains(group))]
             parts += self._where([x for line in group for x in line.where])
         return [*parts, *map(self._table, worked.tables), *map(self.prose, worked.remarks)]
@@ -190,7 +208,10 @@ class Document(ABC):
             short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < self.paper.width * 0.3]
             long = [c for c in conditions if c not in short]
             listing = f"{_listed(map(self.spell.relation, short))}{(', and' if long else '.') * bool(short)}"
-            parts += [f"For {self.prose(phrase)}: {listing}", *([self._claims(long)] if long else [])]
+            parts += [
+                self.new_line * bool(parts) + f"For {self.prose(phrase)}: {listing}",
+                *([self._claims(long)] if long else []),
+            ]
         return Block("Conditions", parts and [*parts, *self._where(self.page.condition_names)])
 
     def _where(self, definitions: Sequence[Definition]) -> list[str]:
@@ -213,6 +234,8 @@ class Document(ABC):
 
 
 class LatexDocument(Document):
+    new_line = r"\par\noindent "
+
     def typed(self, text: str) -> str:
         return escape(text)
 
@@ -223,7 +246,7 @@ class LatexDocument(Document):
         return rf"\par\smallskip\noindent\textbf{{{text}}}"
 
     def display(self, rows: Sequence[str]) -> str:
-        body = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+        body = f"\\begin{{align*}}\n{_stacked(rows)}\n\\end{{align*}}"
         return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup" if len(rows) > 2 else body
 
     def grid(self, cells: Sequence[Sequence[str]], align: str = "r") -> str:
@@ -255,7 +278,7 @@ class MarkdownDocument(Document):
         return f"**{text}**"
 
     def display(self, rows: Sequence[str]) -> str:
-        return "$$\n\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n$$"
+        return f"$$\n\\begin{{aligned}}\n{_stacked(rows)}\n\\end{{aligned}}\n$$"
 
     def grid(self, cells: Sequence[Sequence[str]], align: str = "r") -> str:
         rows = [cells[0], ["---", *["--:" if align == "r" else "---"] * (len(cells[0]) - 1)], *cells[1:]]
@@ -272,6 +295,12 @@ class MarkdownDocument(Document):
 
     def joined(self, parts: Iterable[str]) -> str:
         return "\n\n".join(filter(None, parts))
+
+
+def _stacked(rows: Sequence[str]) -> str:
+    """Keep tall rows apart."""
+    gaps = ("[1ex]" * bool(re.search(r"\\begin|\\frac", a + b)) for a, b in pairwise(rows))
+    return "".join(f"{row} \\\\{gap}\n" for row, gap in zip(rows, gaps, strict=False)) + rows[-1]
 
 
 def _listed(formulas: Iterable[str]) -> str:

@@ -67,8 +67,8 @@ def _frames(block: Block) -> list[str]:
     frames: list[list[str]] = [[]]
     is_in_display = False
     for line in (x for part in block.parts if part for x in part.split("\n") if "begingroup" not in x != r"\endgroup"):
-        if len(frames[-1]) > _MAX_FRAME and is_in_display and frames[-1][-1].endswith(r"\\"):
-            frames[-1][-1:] = [frames[-1][-1].removesuffix(r" \\"), r"\end{align*}"]
+        if len(frames[-1]) > _MAX_FRAME and is_in_display and (end := re.search(r" \\\\(\[1ex\])?$", frames[-1][-1])):
+            frames[-1][-1:] = [frames[-1][-1][: end.start()], r"\end{align*}"]
             frames.append([r"\begin{align*}"])
         elif len(frames[-1]) > _MAX_FRAME and frames[-1][-1] in (r"\end{align*}", r"\end{center}"):
             frames.append([])

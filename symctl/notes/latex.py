@@ -3,15 +3,30 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
-from sympy import Derivative, Determinant, Expr, Integral, InverseLaplaceTransform, Limit, Pow, S, Sum
+from sympy import (
+    Derivative,
+    Determinant,
+    Expr,
+    I,
+    Identity,
+    Integral,
+    InverseLaplaceTransform,
+    Limit,
+    MatrixBase,
+    Pow,
+    S,
+    Sum,
+)
+from sympy.core.function import AppliedUndef
 
 from symctl.notes import metrics
 from symctl.notes.order import Product
 from symctl.notes.printer import Printer
 from symctl.numeric.evaluation import Det
-from symctl.operators import At, Between, InverseZTransform, Residue, ZTransform, is_written
+from symctl.operators import At, Between, Entry, InverseZTransform, Residue, ZTransform, is_written
 from symctl.symbols import GREEK
 
 _LETTERS = {*GREEK, "pi", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
@@ -74,9 +89,10 @@ class Latex(Printer):
     def word(self, word: str) -> str:
         return rf"\text{{ {word} }}\mathopen{{}}"
 
-    def entry(self, label: str, row: int, column: int) -> str:
+    def entry(self, label: str, row: int, column: int, shape: tuple[int, int] = (2, 2)) -> str:
         is_name = re.fullmatch(r"\\?[A-Za-z]+(_\{[\w,]+\})?|\\bar\{.*\}", label)
-        return self.subscripted(label if is_name else f"[{label}]", f"{row}{',' * (max(row, column) > 9)}{column}")
+        place = f"{max(row, column)}" if 1 in shape else f"{row}{',' * (max(row, column) > 9)}{column}"
+        return self.subscripted(label if is_name else rf"\bigl[{label}\bigr]", place)
 
     def subscripted(self, name: str, subscript: str) -> str:
         if merged := re.fullmatch(r"(\\?[A-Za-z]+)_\{([^{}]*)\}", name):
@@ -91,9 +107,9 @@ class Latex(Printer):
         return r"\dots" if piece == "..." else rf"\text{{{escape(piece)}}}"
 
     def matrix(self, cells: Sequence[Sequence[str]]) -> str:
-        is_tall = any(r"\frac" in cell for row in cells for cell in row)
         rows = [" & ".join(r"\displaystyle " * (r"\frac" in cell) + cell for cell in row) for row in cells]
-        body = (r" \\[2.5ex] " if is_tall else r" \\ ").join(rows)
+        gaps = ("[2.5ex]" if r"\frac" in a else "[1ex]" * (r"\frac" in b) for a, b in pairwise(rows))
+        body = "".join(rf"{row} \\{gap} " for row, gap in zip(rows, gaps, strict=False)) + rows[-1]
         return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 
     def quotient(self, above: str, below: str) -> str:
@@ -103,11 +119,10 @@ class Latex(Printer):
         return False
 
     def joint(self, left: Expr, right: Expr, is_enclosed: bool) -> str:
-        are_leaves = not (is_enclosed or left.is_Add or is_written(left) or is_written(right) or right.is_Symbol)
-        is_number = not is_enclosed and self(right)[0].isdigit()
-        return (
-            r" \cdot " if is_number or (are_leaves and not right.is_Function) or self(left) == self(right) else r"\, "
-        )
+        if is_enclosed or right.is_symbol or isinstance(right, Identity | Entry):
+            return r"\, " if isinstance(left, Determinant | AppliedUndef) else " "
+        are_leaves = not (left.is_Add or is_written(left) or is_written(right) or right.is_Function)
+        return r" \cdot " if self(right)[0].isdigit() or are_leaves or left == right else r"\, "
 
     def around(self, x: Any, is_broken: bool) -> tuple[str, str, bool]:
         left, right = (r"\Bigl", r"\Bigr") if is_broken else (r"\left", r"\right")
@@ -126,12 +141,13 @@ class Latex(Printer):
             self._inline(places[0]),
             self._inline(places[isinstance(x, Integral | Sum | Between)]),
         )
+        fences = (". ", "|") if isinstance(x.args[0], MatrixBase) and len(x.args[0]) > 1 else "[]"
         templates = {
             Integral: (rf"\int_{{{low}}}^{{{high}}} ", rf"\, d{name}", True),
             Sum: (rf"\sum_{{{name}={low}}}^{{{high}}} ", "", True),
             Limit: (rf"\lim_{{{name} \to {low}}} ", "", True),
             Residue: (rf"\operatorname*{{Res}}_{{{name}={low}}} ", "", True),
-            Between: (f"{left}[", f"{right}]_{{{low}}}^{{{high}}}", False),
+            Between: (left + fences[0], f"{right}{fences[1]}_{{{low}}}^{{{high}}}", False),
             At: (f"{left}. ", f"{right}|_{{{name}={low}}}", True),
         }
         return templates[type(x)]
@@ -152,7 +168,7 @@ class Latex(Printer):
         return text or "1"
 
     def fraction(self, above: Sequence[Expr], below: Sequence[Expr]) -> str:
-        tall = [factor for factor in above if factor.is_Add and r"\frac" in self(factor)]
+        tall = [factor for factor in above if isinstance(factor, Det) or (factor.is_Add and r"\frac" in self(factor))]
         if tall:  # no fraction inside a fraction
             return f"{self.fraction([factor for factor in above if factor not in tall], below)} {self.factors(tall)}"
         top, bottom = (self(side[0]) if len(side) == 1 else self.factors(side) for side in (above, below))
@@ -167,6 +183,7 @@ class Latex(Printer):
                 self._sign(term, i) + self._inline(term).lstrip("-") for i, term in enumerate(self.order.terms(x))
             )
         negative, above, below = self.order.product(x)
+        above = sorted(above, key=lambda factor: (not factor.is_Number, factor is not I))
         bottom = f"({self.factors(below)})" if len(below) > 1 else self.factors(below)
         return "-" * negative + self.factors(above) + f"/{bottom}" * bool(below)
 

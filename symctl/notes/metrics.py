@@ -74,7 +74,7 @@ def _command(name: str, tokens: list[str], is_script: bool) -> tuple[float, int]
         size, tall = _run(tokens, is_script)
         del tokens[-2:]
         return size + 2 * _FENCES[tall] + 2.5, tall
-    if name in ("Bigl", "Bigr"):
+    if name in ("Bigl", "Bigr", "bigl", "bigr"):
         tokens.pop()
         return 6.7, 0
     if name.startswith("begin"):

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from sympy import Add, CRootOf, Expr, MatrixBase, Mul, S, Symbol
+from sympy import Add, CRootOf, Expr, MatrixBase, MatrixSymbol, Mul, S, Symbol
 
 from symctl.algebra.names import NUMERATOR, Names
 from symctl.notes.order import power_of_variable
@@ -51,7 +51,7 @@ class Glossary:
     def refer_to(self, label: str, matrix: MatrixBase) -> None:
         """From now on, let the entries of a matrix that was shown stand in for names of the same value."""
         for i, entry in enumerate(matrix):
-            self._places[entry] = Entry(Symbol(label), *(S(n + 1) for n in divmod(i, matrix.cols)))
+            self._places[entry] = Entry(MatrixSymbol(label, *matrix.shape), *(S(n + 1) for n in divmod(i, matrix.cols)))
 
     def _with_references(self, value: Any) -> Any:
         bodies = {x: self._names.definitions.get(x) for x in symbols_in(entries(value)) if x not in self._shown}

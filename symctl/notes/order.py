@@ -177,6 +177,8 @@ def _spelling(expression: Expr) -> list[tuple[str, Any]]:
         if node.is_Symbol:
             stem, digits = re.fullmatch(r"(.*?)(\d{0,9})", node.name, re.DOTALL).groups()  # type: ignore[union-attr]
             key.append(("!" * (stem in _DAMPING) + stem.lower() + stem, int(digits or 0)))
+        elif isinstance(node, Entry):
+            key.append((f" {node.args[0]}", int(100 * node.args[1] + node.args[2])))
         elif node.is_Rational or node.is_Float:
             key.append(("~", abs(node)))
         elif not (node.is_Mul or node.is_Pow):

@@ -90,12 +90,14 @@ class Worked(NamedTuple):
     tables: Sequence[Table] = ()
     remarks: Sequence[Sentence] = ()
 
-    def groups(self) -> list[list[Line]]:
-        found: list[list[Line]] = []
-        for line in self.lines:
-            found += [[]] if line.sentence.words or not found else []
-            found[-1].append(line)
-        return found
+
+def grouped(lines: Sequence[Any]) -> list[list[Any]]:
+    """Return the lines that belong together: each that has a sentence, and those after it that have none."""
+    found: list[list[Any]] = []
+    for line in lines:
+        found += [[]] if line.sentence.words or not found else []
+        found[-1].append(line)
+    return found
 
 
 class Cell(NamedTuple):

@@ -40,7 +40,7 @@ class Plain(Printer):
     def word(self, word: str) -> str:
         return word
 
-    def entry(self, label: str, row: int, column: int) -> str:
+    def entry(self, label: str, row: int, column: int, shape: tuple[int, int] = (2, 2)) -> str:
         return f"{f'({label})' if ' ' in label or '*' in label else label}[{row},{column}]"
 
     def subscripted(self, name: str, subscript: str) -> str:

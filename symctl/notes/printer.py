@@ -66,7 +66,7 @@ class Printer(ABC):
         """Spell a word that joins two formulas."""
 
     @abstractmethod
-    def entry(self, label: str, row: int, column: int) -> str: ...
+    def entry(self, label: str, row: int, column: int, shape: tuple[int, int] = (2, 2)) -> str: ...
 
     @abstractmethod
     def determinant(self, x: Det) -> str: ...
@@ -157,7 +157,7 @@ class Printer(ABC):
         if isinstance(x, Det):
             return self.determinant(x)
         if isinstance(x, Entry):
-            return self.entry(self.label(x.args[0].name), *map(int, x.args[1:]))
+            return self.entry(self.label(x.args[0].name), int(x.args[1]), int(x.args[2]), x.args[0].shape)
         if isinstance(x, Call):
             return self(x.args[0]) + self.brackets(self(x.args[1]))
         if isinstance(x, AppliedUndef):
@@ -216,7 +216,7 @@ class Printer(ABC):
     def base(self, base: Expr) -> str:
         """Spell what is raised to a power."""
         is_plain = base.is_Symbol or base is S.Pi or (base.is_Number and self(base).replace(".", "").isdigit())
-        is_call = isinstance(base, Call) or (base.is_Function and not isinstance(base, exp))
+        is_call = isinstance(base, Call | Entry) or (base.is_Function and not isinstance(base, exp))
         return self(base) if is_plain or is_call else self.brackets(self(base))
 
     def relation(self, claim: Any) -> str:

@@ -1,13 +1,27 @@
 """A page as text that fits a terminal."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from math import inf
 from textwrap import wrap
 from typing import Any
 
 from sympy import Expr, MatrixBase
 
-from symctl.notes.page import Definition, Equation, Formula, Line, Page, Roots, Section, Sentence, Table, Worked, Zero
+from symctl.notes.page import (
+    Definition,
+    Equation,
+    Formula,
+    Line,
+    Page,
+    Roots,
+    Section,
+    Sentence,
+    Table,
+    Worked,
+    Zero,
+    grouped,
+)
 from symctl.notes.plain import Plain, printable
 from symctl.notes.statements import clauses
 from symctl.symbols import is_statement
@@ -33,7 +47,7 @@ class _Terminal:
         title = self._prose(printable(page.title), "")
         blocks = [[*title, "=" * max(map(len, title))]] if title else []
         blocks += [
-            _Terminal(page, self.width, page.typed_decimals)._given() if page.subject else [],
+            self._as_typed._given() if page.subject else [],
             *map(self._section, page.blocks()),
             self._conditions(),
             self._pairs(page.pairs) if page.pairs else [],
@@ -41,6 +55,11 @@ class _Terminal:
         if page.check is not None:
             blocks.append([line for part in str(page.check).split("\n") for line in self._prose(part, "")])
         return "\n\n".join("\n".join(block) for block in blocks if block)
+
+    @cached_property
+    def _as_typed(self) -> "_Terminal":
+        """Where decimals were typed, 1/10 is written as 0.1."""
+        return _Terminal(self.page, self.width, True) if self.page.typed_decimals else self
 
     def _prose(self, text: str, indent: str = _INDENT) -> list[str]:
         return wrap(text, self.width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
@@ -81,7 +100,9 @@ class _Terminal:
 
     def _section(self, section: Section) -> list[str]:
         lines = self._prose(self._spelled(section.title), "")
-        lines += [line for worked in section.workings for line in self._worked(worked, len(section.workings) > 1)]
+        lines += [
+            line for worked in section.workings for line in self._as_typed._worked(worked, len(section.workings) > 1)
+        ]
         if section.failure:
             return lines + self._prose(printable(str(section.failure)))
         label = section.formula.label
@@ -101,7 +122,7 @@ class _Terminal:
 
     def _worked(self, worked: Worked, is_one_of_several: bool) -> list[str]:
         lines = self._prose(f"{self._spelled(worked.title)}:") * (is_one_of_several and bool(worked.title))
-        for group in worked.groups():
+        for group in grouped(worked.lines):
             lines += self._prose(self._spelled(group[0].sentence))
             lines += [text for line in group for text in self._chain(line)]
             lines += self._where([x for line in group for x in line.where])
@@ -116,7 +137,7 @@ class _Terminal:
         is_open = len(lines) == 1
         for i, (relation, side) in enumerate(line.rest):
             head = f"{lines[-1] if len(lines) == 1 and len(lines[0]) == len(hang) else hang} {relation} "
-            is_grid = isinstance(side, MatrixBase) and side.rows > 1 and i >= line.needed
+            is_grid = isinstance(side, MatrixBase) and side.rows > 1 and i >= min(line.needed, len(line.rest) - 1)
             if is_open and not is_grid and len(joined := f"{lines[-1]} {relation} {spell(side)}") <= self.width:
                 lines[-1] = joined
                 continue

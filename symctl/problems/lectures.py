@@ -103,10 +103,11 @@ def _asked(problem: Problem, results: Sequence[Result], methods: Methods) -> dic
 
 
 def _results(problem: Problem, only: Selection) -> list[Result]:
-    """Notes do not derive what was given."""
+    """Notes do not derive what was given, nor fill a page with the entries of a large closed loop."""
     is_given = isinstance(getattr(problem, "plant", None), TransferFunction) and only is None
     given = ("Gs" if getattr(problem, "is_continuous", False) else "Gz") if is_given else ""
-    return [x for x in chosen(problem, only) if x.name != given]
+    is_large = only is None and getattr(problem, "is_plain", False) and getattr(problem, "order", 0) > 2
+    return [x for x in chosen(problem, only) if x.name != given and not (is_large and x.name == "closed_loop")]
 
 
 def _model(problem: Problem, page: Page) -> list[Sentence]:

@@ -5,12 +5,12 @@ from dataclasses import replace as changed
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from sympy import Add, Expr, Float, MatrixBase, MatrixSymbol, S
+from sympy import Add, Expr, Float, MatrixBase, MatrixSymbol, Rational, S
 from sympy.core.function import AppliedUndef
 
 from symctl.notes.naming import Glossary
 from symctl.notes.notation import Notation, in_inverse_z
-from symctl.notes.page import Definition, Line, Worked
+from symctl.notes.page import Definition, Line, Worked, grouped
 from symctl.numeric.decimals import Decimals
 from symctl.operators import Entry, ZTransform, is_written, leaves, mapped, ordinary
 from symctl.problems.methods.checking import fault
@@ -49,7 +49,7 @@ class Steps:
         self.solution, self.glossary, self.look = solution, glossary, look
         self.decimals = Decimals(look.digits or DEFAULT_DIGITS)
         self._shown: dict[Any, Chain] = {}
-        self._tables: list[Any] = []
+        self._said: list[Any] = []
         self._failures: dict[str, str] = {}
         self._count = 0
 
@@ -63,13 +63,9 @@ class Steps:
         """Return the steps to show, or None if one of them does not hold."""
         before, chains, lines = self.glossary.checkpoint(), list[Chain](), list[Line]()
         shown, values = dict(self._shown), _Values(working)
-        groups = Worked("", working.chains).groups()  # type: ignore[arg-type]
         last = working.chains[-1]
-        for group in groups:
-            is_known = all(_key(chain) in self._shown for chain in group) and not (
-                group[-1] is last and len(groups) == 1
-            )
-            if is_known and (group[-1] is not last or lines or not working.is_concluded):
+        for group in grouped(working.chains):
+            if all(_key(chain) in self._shown for chain in group) and not (group[-1] is last and working.is_concluded):
                 chains += [chain for chain in group if chain.defines]
                 continue
             for chain in group:
@@ -87,8 +83,9 @@ class Steps:
             table.mapped(lambda x, is_rounded=is_rounded: self._rounded(x) if is_rounded else self.solution.resolved(x))
             for table, is_rounded in working.tables
         ]
-        tables, self._tables = [x for x in tables if x not in self._tables], [*self._tables, *tables]
-        return Worked(f"By {method.phrase}" * bool(method.phrase), lines, tables, working.remarks if lines else ())
+        tables, remarks = ([x for x in found if x not in self._said] for found in (tables, working.remarks))
+        self._said += [*tables, *remarks]
+        return Worked(f"By {method.phrase}" * bool(method.phrase), lines, tables, remarks)
 
     def _line(self, chain: Chain, values: "_Values", is_also_rounded: bool) -> tuple[Chain, Line]:
         """Return a chain as it is to be checked, and as it is shown. Decimals are right by construction."""
@@ -107,9 +104,9 @@ class Steps:
             del rest[len(sides) - 3]
         if look.notation.numbers == "decimal":
             rest = [(self._sign(side, x), x) for _, side in rest for x in [mapped(side, self._rounded)]]
-        needed = len(rest) - (not is_rounded)
-        if decimal is not None:
-            rest.append((self._sign(sides[-1], decimal), decimal))
+        needed = len(rest) - (not (is_rounded or chain.is_summary))
+        if decimal is not None and (is_rounded or not self._is_as_typed(sides[-1], decimal)):
+            rest.append((self._sign(values.put_in(sides[-1]), decimal), decimal))
         first = sides[0] if len(sides) > 1 or decimal is None else rest.pop()[1]
         rest += [chain.bound] if chain.bound else []
         inside = [leaf for side in (first, *(x for _, x in rest), *_values_of(chain)) for leaf in _all_leaves(side)]
@@ -118,7 +115,18 @@ class Steps:
 
     def _sign(self, exact: Expr, rounded: Expr) -> str:
         """Decimals are equal to what they stand for only if nothing was rounded off."""
-        return "~" if any(x.is_Float for x in nodes([rounded])) else "="
+        return "~" if rounded.has(Float) and not self._ends(exact) else "="
+
+    def _ends(self, side: Expr) -> bool:
+        """Tell whether each number in a side is a decimal that needs no rounding."""
+        inside = nodes(self.glossary.resolve(ordinary(leaf)) for leaf in leaves(ordinary(side)))
+        numbers = (x for x in inside if self.decimals.is_constant(x) and not x.has(S.ImaginaryUnit))
+        return all(x.is_Rational and (x.is_Integer or Rational(str(self.decimals.of(x))) == x) for x in numbers)
+
+    def _is_as_typed(self, side: Expr, decimal: Expr) -> bool:
+        """Where decimals were typed, such a side is spelled with them anyway."""
+        is_plain = not any(isinstance(x, Entry) or x in self.glossary.meanings for x in nodes([side]))
+        return self.solution.problem.decimals and is_plain and self._ends(side) and size(decimal) >= size(side) - 2
 
     def _rounded(self, leaf: Expr) -> Expr:
         value = self.glossary.resolve(leaf)

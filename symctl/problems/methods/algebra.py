@@ -12,9 +12,9 @@ from symctl.algebra.matrices import Rows
 from symctl.algebra.monomials import coefficients
 from symctl.algebra.polynomials import Polynomial, evaluate
 from symctl.algebra.rational import workspace
-from symctl.operators import Entry, determinant, minus, plus, raised, times, weighted
+from symctl.operators import Entry, determinant, minus, times
 from symctl.problems.methods.resolvent import crossed, shifted_matrix
-from symctl.problems.methods.working import Working, explicit, is_long
+from symctl.problems.methods.working import Working, explicit, in_powers, is_long
 from symctl.symbols import z
 
 
@@ -75,7 +75,7 @@ class Algebra:
             w.show(left, *sides, work.form.monic(evaluate(chi, work.z)))
             return chi
         names = [w.symbol(("a", "c", "chi"), i, x) if x.args else x for i, x in enumerate(written)]
-        w.show(left, *sides, plus(*(weighted(c, raised(z, i)) for i, c in reversed(list(enumerate(names))))))
+        w.show(left, *sides, in_powers(names))
         w.say("with")
         for name, value in reversed(list(zip(names, written, strict=True))):
             w.show(name, value)

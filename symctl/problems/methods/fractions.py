@@ -1,14 +1,15 @@
 """Partial fractions whose terms are those of a table of pairs."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sympy import Add, Expr, S
+from sympy import Expr, S
 
 from symctl.algebra import polynomials
 from symctl.algebra.field import Ratio
 from symctl.algebra.modes import Mode
 from symctl.algebra.signals import Signals
 from symctl.operators import plus
+from symctl.problems.methods.resolvent import completed, shifted_variable
 from symctl.symbols import multiply
 
 
@@ -51,17 +52,12 @@ class Fractions:
 
     def _fraction(self, mode: Mode, power: int, degree: int) -> Elementary:
         if (key := (mode, power, degree)) not in self.met:
-            work, form = self._work, self._work.form
-            above, below = work.x**degree, form.monic(mode.value)
-            if mode.degree == 2:
-                (e,) = mode.eigenvalues
-                above = (work.x - e.centre) ** degree
-                is_named = any(work.symbol(work.field.power(x)) in work.names.definitions for x in _atoms(e.frequency))
-                if (e.centre or is_named) and not work.x_index:
-                    square = form.product(e.frequency) ** 2
-                    below = Add(form.monic(work.x - e.centre) ** 2, -square if e.hyperbolic else square)
+            work = self._work
+            above, written = work.x**degree, work.symbol(work.x) ** degree
+            if mode.degree == 2 and degree:
+                above, written = work.x - mode.eigenvalues[0].centre, shifted_variable(mode)
             value = above * work.field.reciprocal(mode.value**power)
-            self.met[key] = Elementary(value, form.monic(above), below**-power)
+            self.met[key] = Elementary(value, written, completed(mode) ** -power)
         return self.met[key]
 
     def written(self, terms: Terms, *factors: Expr) -> Expr:
@@ -71,7 +67,3 @@ class Fractions:
     def in_order(self) -> list[Elementary]:
         modes = list(dict.fromkeys(mode for mode, _, _ in self.met))
         return [self.met[key] for key in sorted(self.met, key=lambda key: (modes.index(key[0]), key[1], -key[2]))]
-
-
-def _atoms(value: Any) -> list[Any]:
-    return [factor for factor in value.powers if factor.index is not None]

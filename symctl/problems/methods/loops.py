@@ -19,7 +19,7 @@ from symctl.operators import (
     weighted,
 )
 from symctl.problems.methods.sampling import in_time
-from symctl.problems.methods.stability import in_powers
+from symctl.problems.methods.stability import as_polynomial
 from symctl.problems.methods.working import Inapplicable, Working
 from symctl.problems.results.loops import REFERENCES
 from symctl.symbols import s, size, symbols_in, t, z
@@ -41,16 +41,16 @@ class Check:
     def put(self, *sides: Any, defines: bool = False, **more: Any) -> Expr:
         """Show a chain that ends in a value, in decimals if that is a long number."""
         value = self.w.solution.resolved(sides[-1])
-        is_number = set(symbols_in([value])) <= {z, t, self.k} and not any(x.is_Symbol for x in [value])
-        is_rounded = is_number and (
-            size(value) > _MAX_EXACT + 10 * value.has(z) or (self.p.decimals and not value.is_Integer)
-        )
+        is_number = set(symbols_in([value])) <= {z, t, self.k}
+        is_long = size(value) > _MAX_EXACT + 10 * value.has(z) or (value.is_Rational and value.q > 10**6)
+        is_rounded = is_number and (is_long or (self.p.decimals and not value.is_Rational))
         self.w.show(*sides, defines=defines, is_rounded=is_rounded, **more)
         return sides[0]
 
     def figure(self, figure: str, where: str) -> tuple[Expr, Expr]:
         value = self.w.result(f"{figure}_{where}")
-        return self.name(*_LETTERS[figure], value), value
+        letter, subscript = _LETTERS[figure]
+        return self.name(letter, subscript + "'" * (where == "sampled" and self.p.has_intervals), value), value
 
     def name(self, letter: str, subscript: str, value: Expr | None = None) -> Expr:
         """Return a customary name such as t_s, unless a parameter has it."""
@@ -96,11 +96,11 @@ class Check:
         """Return a function that writes the output at any time."""
         w, p, k = self.w, self.p, self.k
         Gs = w.function("G" if p.delay == 0 else "G_0", s, p.undelayed_Gs[0])(s)
-        w.say("Between the samples, each jump of the held input starts a step response of the plant,")
+        w.say("Between the samples, the true response is a sum of the plant's step responses")
         plant = p.sampled
         value = plant.work.form.sum(in_time(plant, plant.transfer[0][0] / plant.work.s))
         g = w.let(w.function("g", t)(t), inverse_laplace(over(Gs, s)), value).func
-        w.say("and the jumps are")
+        w.say("each started by a jump of the held input. The jumps are")
         jump = w.let(w.function("v", k)(k), InverseZTransform(over(self.D(z), plus(S.One, self.open)), z, k)).func
 
         def output(name: Expr, time: Expr) -> Expr:
@@ -119,7 +119,7 @@ def closed_loop(w: Working) -> None:
     w.say("The open loop is")
     w.show(x.open, Rational(work, loop.plant.value * loop.controller.value).write(), is_rounded=x.is_rounded)
     w.say("With negative unity feedback, add its numerator to its denominator:")
-    above, below = (in_powers(work, side) for side in (loop.above, loop.below))
+    above, below = (as_polynomial(work, side) for side in (loop.above, loop.below))
     w.show(x.closed, over(above, plus(below, above)) if not x.is_rounded else None, w.value, is_rounded=x.is_rounded)
 
 
@@ -180,37 +180,41 @@ def continuous(w: Working, figure: str | None = None) -> Expr:
     final, output = x.final(), x.between()
     if figure == "overshoot":
         if value == 0:
-            w.remark("Their sum never passes the final value.")
+            w.remark("The true response never passes the final value.")
             return name
-        w.say("Their sum is highest at")
+        w.say("The true response is highest at")
         peak = x.put(x.name("t", "p"), time := found.peak_time(), defines=True)
         w.say("where it gives the true overshoot:")
         return x.put(name, minus(times(over(1, final), output(peak, time)), S.One), value)
     if figure == "rise_time":
-        w.say("Their sum first reaches 10 % and 90 % of the final value at")
-        times_found = [
-            (x.put(x.name("t", str(100 * level)), time := found.reaches(level), defines=True), time) for level in RISE
-        ]
+        w.say("The true response first reaches 10 % and 90 % of the final value at")
+        ends = [x.put(x.name("t", str(100 * level)), found.reaches(level), defines=True) for level in RISE]
+        w.say("There")
+        for end, level in zip(ends, RISE, strict=True):
+            if not ((found.reaches(level) - x.p.delay) / x.T).is_Integer:
+                w.show(output(end, found.reaches(level)), times(level, final))
         w.say("So the true rise time is")
-        return x.put(name, minus(times_found[1][0], times_found[0][0]), value)
-    w.say("Their sum enters the band for the last time at")
+        return x.put(name, minus(ends[1], ends[0]), value)
+    w.say("The true response enters the band for the last time at")
     x.put(name, value)
-    if not (value / x.T).is_Rational:
-        w.say("There it is at the edge:")
-        w.show(raised(minus(times(over(1, final), output(name, value)), S.One), 2), raised(x.p.limits.band, 2))
+    if (edge := found.settling_edge()) is not None:
+        w.say("There it is at the edge of the band:")
+        w.show(output(name, value), times(1 + edge, final))
     return name
 
 
 def dominant(w: Working) -> tuple[Expr, Expr]:
     x = Check(w)
     found = x.p.visible.dominant
+    w.say("The polynomial of the loop is")
+    polynomial = x.put(w.function("p", z)(z), as_polynomial(x.loop.work, x.loop.polynomial), defines=True).func
     w.say("The dominant poles have the radius and the angle")
     r, theta = (
         x.put(x.name(letter, "d"), value, defines=True) for letter, value in (("r", found.r), ("theta", found.theta))
     )
     pole = times(r, exp(I * theta))
-    w.say("They are poles of the loop:")
-    w.show(w.function("p", z, in_powers(x.loop.work, x.loop.polynomial))(pole), 0)
+    w.say("They are among the roots of the loop's polynomial:")
+    w.show(polynomial(pole), 0)
     w.say("A continuous pair with the same samples would have")
     turn, frequency, ratio = sqrt(log(r) ** 2 + theta**2), w.result("natural_frequency"), w.result("damping_ratio")
     omega = x.put(x.name("omega", "0", frequency), over(turn, x.T), frequency)
@@ -222,7 +226,7 @@ def by_rule(w: Working) -> None:
     zeta, omega = dominant(w)
     rules = {
         "overshoot": exp(-pi * zeta / sqrt(1 - zeta**2)),
-        "rise_time": over(S(9) / 5, omega),
+        "rise_time": over(9, times(5, omega)),
         "settling_time": over(log(1 / x.p.limits.band), times(zeta, omega)),
     }
     if figure == "overshoot" and w.value == 0:
@@ -268,6 +272,6 @@ def limit(w: Working) -> None:
     if name is None or symbols_in(w.solution.resolved([value, bound])):
         return
     (gap,) = Evaluator().values([w.solution.resolved(value - bound)], 3)
-    w.say("Against the limit,")
+    w.say("Compare it with the limit:")
     sign = (">=" if gap >= 0 else "<") if is_least else (">" if gap > 0 else "<=")
     Check(w).put(name, value, bound=(sign, bound))

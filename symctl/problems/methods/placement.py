@@ -19,7 +19,7 @@ from symctl.problems.methods.algebra import Algebra
 from symctl.problems.methods.resolvent import crossed
 from symctl.problems.methods.sampling import flow
 from symctl.problems.methods.structure import joined, stacked
-from symctl.problems.methods.working import Inapplicable, Working
+from symctl.problems.methods.working import Inapplicable, Working, in_powers
 from symctl.problems.results.design import unknown_gain
 from symctl.symbols import entries, multiply, z
 
@@ -88,10 +88,9 @@ class Placement:
     def let(self, name: str, side: Expr | None, rows: Rows) -> tuple[MatrixSymbol, Rows]:
         value = self.explicit(rows)
         symbol = self.w.let(MatrixSymbol(name, *value.shape), side, value)
-        return symbol, self.turned(self.algebra.rows(symbol, value, self.algebra.is_long([value], 1 + (self.n < 3))))
-
-    def polynomial(self, coefficients: Sequence[Expr], x: Expr = z) -> Expr:
-        return plus(*(weighted(c, raised(x, i)) for i, c in reversed(list(enumerate(coefficients)))))
+        return symbol, self.turned(
+            self.algebra.rows(symbol, value, value.has(Det) or self.algebra.is_long([value], 1 + (self.n < 3)))
+        )
 
     def show_wanted(self) -> Expr:
         w, work = self.w, self.work
@@ -131,7 +130,7 @@ class Placement:
     def by_cramer(self, name: MatrixSymbol, rows: Rows, right: Sequence[Ratio]) -> Rows:
         """Return the row x, for which x M is the right side."""
         work, found = self.work, []
-        below = work.opaque(self.w.let(self.w.symbol(_DETERMINANT), determinant(name)))
+        below = work.opaque(determinant(name))
         for i in range(self.n):
             replaced, sign = [*rows[:i], right, *rows[i + 1 :]], 1
             if sum(map(bool, right)) == 1:
@@ -145,7 +144,9 @@ class Placement:
 
     def conclude(self, *sides: Expr | None, gain: Rows) -> None:
         own = self.explicit(gain)
-        if not own.has(Entry, Det) and not (own.free_symbols - self.w.value.free_symbols):
+        if self.n > 2 and sides and own.has(Entry):
+            own = None
+        if own is not None and not own.has(Entry, Det) and not (own.free_symbols - self.w.value.free_symbols):
             self.w.conclude(self.K, *sides, own)
             return
         self.w.show(self.K, *sides, own)
@@ -169,21 +170,25 @@ def ackermann(w: Working) -> None:
     work, n, algebra, p = x.work, x.n, x.algebra, w.problem
     x.show_wanted()
     letter, definition = "O" if x.is_dual else "R", stacked(x.F, x.G, n, x.is_dual)
-    w.say(f"Ackermann's formula needs the {'observability' if x.is_dual else 'reachability'} matrix")
-    if w.target.name in ("K", "L"):
-        w.show(R := w.matrix(letter), definition, w.meanings[letter])
+    last, is_usual = matrices.identity(work, n)[-1:], w.target.name in ("K", "L")
+    R, M = MatrixSymbol(letter if is_usual else "W", n, n), MatrixSymbol(f"p({x.F.name})", n, n)
+    w.say("Ackermann's formula is")
+    w.show(x.K, times(-x.sign, x.times(x.explicit(last), raised(R, -1), M)))
+    w.say(f"It needs the {'observability' if x.is_dual else 'reachability'} matrix")
+    if is_usual:
+        w.show(w.matrix(letter), definition, w.meanings[letter])
         rows = x.turned(
             algebra.rows(R, w.meanings[letter], algebra.refers or algebra.is_long([w.meanings[letter]], 1 + (n < 3)))
         )
     else:
-        R, rows = x.let("W", definition, matrices.krylov(work, x.f, x.g))
-    inverse, last = x.inverse(R, rows), matrices.identity(work, n)[-1:]
+        _, rows = x.let("W", definition, matrices.krylov(work, x.f, x.g))
+    inverse = x.inverse(R, rows)
     line = "column" if x.is_dual else "row"
-    w.say(f"Of the inverse, only the last {line} is needed" + (":" if inverse else ". It comes by Cramer's rule:"))
+    w.say(f"Of ${R.name}^(-1)$, only the last {line} is needed" + (":" if inverse else ". It comes by Cramer's rule:"))
     q, row = x.let(
         "q", x.times(x.explicit(last), raised(R, -1)), inverse[-1:] if inverse else x.by_cramer(R, rows, last[0])
     )
-    at_F = x.polynomial(list(map(algebra.write, x.wanted)), x.F)
+    at_F = in_powers(list(map(algebra.write, x.wanted)), x.F)
     w.say(f"The wanted polynomial at ${x.F.name}$ is")
     if p.is_plain and w.target.name != "L_reduced" and (algebra.refers or n > 2):
         plant, weights = p.sampled, [p.sampled.work.read(algebra.write(c)) for c in x.wanted]
@@ -192,10 +197,10 @@ def ackermann(w: Working) -> None:
             for r in plant.resolvent
         ]
         middle = flow(w.matrix("A", p.system.A), n * p.period) if not any(x.wanted[:-1]) else None
-        M = w.let(MatrixSymbol(f"p({x.F.name})", n, n), at_F, middle, value := plant.write(terms))
+        w.let(M, at_F, middle, value := plant.write(terms))
         power = x.turned(algebra.rows(M, value, algebra.refers or None))
     else:
-        M, power = x.let(f"p({x.F.name})", at_F, _at_matrix(x))
+        _, power = x.let(M.name, at_F, _at_matrix(x))
     w.say("So the gain is")
     sides = times(-x.sign, x.times(q, M)), times(-x.sign, x.times(x.explicit(row), x.explicit(power)))
     x.conclude(*sides, gain=matrices.scaled(matrices.multiply(row, power), -x.sign))
@@ -237,7 +242,6 @@ def canonical(w: Working) -> None:
 def _solved(x: Placement, W: MatrixSymbol, rows: Rows, right: Sequence[Ratio]) -> Rows:
     if inverse := x.inverse(W, rows):
         return matrices.multiply([right], inverse)
-    x.w.say("Cramer's rule needs")
     return x.by_cramer(W, rows, right)
 
 
@@ -266,17 +270,23 @@ def coefficients(w: Working) -> None:
     entry = lambda i, j: plus(write(x.f[i][j]), weighted(write(x.g[i][0] * x.sign), names[j]))  # noqa: E731
     w.show(loop, ImmutableMatrix(n, n, (lambda i, j: entry(j, i)) if x.is_dual else entry), **free)
     w.say("and its characteristic polynomial is")
-    w.show(left, x.polynomial([*(plus(*share) for share in shares), S.One]), **free)
+    w.show(left, in_powers([*(plus(*share) for share in shares), S.One]), **free)
     w.say("Its coefficients must be those of $p(z)$:")
     for share, c in reversed(list(zip(shares, x.wanted, strict=False))):
         w.show(plus(*share), write(c))
     right = _change(x, chi)
     if n <= 2 or not (algebra.refers or x.explicit(columns).has(Function) or algebra.is_long([x.explicit(columns)])):
-        found = matrices.multiply([right], matrices.inverse(work, columns) or [])
+        inverse = matrices.inverse(work, columns) or []
+        if n > 1 and x.explicit(columns).has(Entry):
+            w.say("Their determinant is")
+            det = matrices.determinant(work, columns)
+            below = w.let(w.symbol(_DETERMINANT), write(det))
+            inverse = matrices.scaled(inverse, det / work.opaque(below))
+        found = matrices.multiply([right], inverse)
     else:
         w.say("The matrix of these equations is")
         found = _solved(x, *x.let("W", None, columns), right)
-    w.say("They are linear, and their solution is" if n > 1 else "The solution is")
+    w.say("The equations are linear, and their solution is" if n > 1 else "The solution is")
     x.conclude(gain=found)
 
 

@@ -2,17 +2,40 @@
 
 from typing import NamedTuple
 
-from sympy import Expr, Identity, ImmutableMatrix, MatrixSymbol, S
+from sympy import Add, Expr, Identity, ImmutableMatrix, MatrixSymbol, Mul, S
 
 from symctl.algebra import matrices
 from symctl.algebra.field import Ratio
 from symctl.algebra.matrices import Rows
-from symctl.algebra.modes import Spectrum
+from symctl.algebra.modes import Mode, Spectrum
 from symctl.algebra.polynomials import evaluate
 from symctl.algebra.workspace import Workspace
 from symctl.operators import determinant, minus, over, raised, times
 from symctl.problems.methods.working import Working, explicit
-from symctl.symbols import multiply, replace
+from symctl.symbols import is_negated, multiply, negate, replace
+
+_DECAY = ("sigma", "alpha", "delta")
+
+
+def shifted_variable(mode: Mode) -> Expr:
+    """Return x less the centre of a pair, which gets a name if it is a fraction of parameters."""
+    work, (e,) = mode.work, mode.eigenvalues
+    centre = work.form.product(e.centre)
+    if not (e.centre.denominator.powers and not work.x_index):
+        return work.form.monic(work.x - e.centre)
+    sign = -1 if is_negated(centre) else 1
+    return work.symbol(work.x) - sign * work.names.define(_DECAY, negate(centre) if sign < 0 else centre)
+
+
+def completed(mode: Mode) -> Expr:
+    """Write a mode as the table of Laplace transforms has it: a pair with its square completed."""
+    work = mode.work
+    if mode.degree == 2 and not work.x_index:
+        (e,) = mode.eigenvalues
+        frequency = work.form.product(e.frequency or work.field.zero)
+        if e.centre or frequency in work.names.definitions:
+            return Add(shifted_variable(mode) ** 2, -(frequency**2) if e.hyperbolic else frequency**2)
+    return work.form.monic(mode.value)
 
 
 class Square(NamedTuple):
@@ -38,8 +61,9 @@ class Square(NamedTuple):
         return self.work.field.product(mode.value**order for mode, order in self.spectrum.multiplicities.items())
 
     def factored(self) -> Expr:
-        modes = self.spectrum.mirrored(self.spectrum.multiplicities)
-        return multiply(*(self.work.form.monic(mode.value) ** order for mode, order in modes.items()))
+        return multiply(
+            *(completed(mode) ** n for mode, n in self.spectrum.mirrored(self.spectrum.multiplicities).items())
+        )
 
 
 def of_plant(w: Working) -> Square:
@@ -108,4 +132,10 @@ def fraction(spectrum: Spectrum, value: Ratio) -> Expr:
     work, poles = spectrum.work, spectrum.poles(value)
     top = value * work.field.product(mode.value**order for mode, order in poles.items())
     top = work.factorer.lowest_terms(top)
-    return work.form.fraction([top], [(mode.value, n) for mode, n in poles.items()], top) if value else S.Zero
+    if not value:
+        return S.Zero
+    above, below = work.form.fraction([top], [], top), [completed(mode) ** n for mode, n in poles.items()]
+    has_fraction = any(
+        x.is_Add and any(y.as_numer_denom()[1].free_symbols for y in x.args) for x in Mul.make_args(above)
+    )
+    return over(above, multiply(*below)) if has_fraction else multiply(above, *(1 / x for x in below))

@@ -43,7 +43,8 @@ def held_plant(w: Working) -> tuple[Sampled, Square]:
 
 
 def flow(A: Expr, time: Expr = t) -> Expr:
-    return MatrixExp(times(time, A) if time.is_number else times(A, time))
+    number, rest = (time, S.One) if time.is_number else time.as_coeff_Mul()
+    return MatrixExp(times(number, A, rest))
 
 
 def in_time(plant: Sampled, function: Ratio) -> list[Ratio]:
@@ -218,3 +219,10 @@ def substitution(w: Working) -> None:
         times(explicit(solved, write), explicit(N, write)) if alpha else None,
         explicit(matrices.multiply(solved, N), write),
     )
+
+
+def output(w: Working) -> None:
+    if not w.problem.is_plain:
+        raise Inapplicable("it is for a continuous plant behind a zero-order hold, with no delay")
+    w.say("Sampling leaves the output equation as it is:")
+    w.conclude(w.matrix("H"), w.matrix("C", w.problem.system.C))

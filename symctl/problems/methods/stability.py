@@ -19,7 +19,7 @@ from symctl.symbols import size, symbols_in, z
 _MAX_EXACT = 60  # nodes in a numerical polynomial that is worth testing exactly on the page
 
 
-def in_powers(work: Workspace, polynomial: Polynomial) -> Expr:
+def as_polynomial(work: Workspace, polynomial: Polynomial) -> Expr:
     return work.form.monic(evaluate(polynomial, work.z))
 
 
@@ -29,7 +29,7 @@ def _polynomial(w: Working) -> tuple[Workspace, Polynomial, str, list[Expr]]:
     if isinstance(p, PolynomialProblem):
         return p.work, p.coefficients, "The polynomial is", []
     if isinstance(p, LoopProblem):
-        loop, write = p.loop, lambda x: in_powers(p.loop.work, x)
+        loop, write = p.loop, lambda x: as_polynomial(p.loop.work, x)
         if len(loop.chi) > len(loop.plant.denominator):
             return loop.work, loop.polynomial, "With the modes that $G(z)$ hides, the loop's polynomial is", []
         pairs = zip(*((x.denominator, x.numerator) for x in (loop.controller, loop.plant)), strict=True)
@@ -55,7 +55,7 @@ def jury(w: Working) -> None:
     if not 1 < len(polynomial) <= MAX_STATES + 1:
         raise Inapplicable(f"it is for a degree from 1 to {MAX_STATES}")
     logic, write = Logic(work), work.form.product
-    rows, first = Jury(logic, polynomial).rows, in_powers(work, polynomial)
+    rows, first = Jury(logic, polynomial).rows, as_polynomial(work, polynomial)
     is_number = symbols_in([w.solution.resolved(first)]) == [z]
     is_long = size(w.solution.resolved(first)) > _MAX_EXACT or (
         w.problem.decimals and not isinstance(w.problem, PolynomialProblem)
@@ -65,7 +65,9 @@ def jury(w: Working) -> None:
     names = [w.let(w.function("p", z)(z), *(sides if not rounded["is_rounded"] else sides[:0]), first, **rounded)]
     if rows[0].entries[0] is not polynomial[-1]:
         w.say("Turn its sign, so that it starts with a positive coefficient:")
-        names = [w.let(w.function("p_0", z)(z), times(-1, names[0]), in_powers(work, rows[0].entries[::-1]), **rounded)]
+        names = [
+            w.let(w.function("p_0", z)(z), times(-1, names[0]), as_polynomial(work, rows[0].entries[::-1]), **rounded)
+        ]
     for i, row in enumerate(rows[1:], 1):
         before, last = rows[i - 1 - bool(row.origin)], names[-1 - bool(row.origin)]
         degree, name = len(before.entries) - 1, w.function(f"p_{i}", z)(z)
@@ -100,7 +102,7 @@ def jury(w: Working) -> None:
                 **rounded,
             )
             side = over(minus(last, times(alpha, raised(z, degree), last.func(raised(z, -1)))), z)
-        names.append(w.let(name, side, in_powers(work, row.entries[::-1]), **rounded))
+        names.append(w.let(name, side, as_polynomial(work, row.entries[::-1]), **rounded))
     _signs(w, logic, rows, rounded)
     if w.target.name != "rows":
         table, _ = jury_table(rows, write)

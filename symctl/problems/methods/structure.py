@@ -9,6 +9,7 @@ from sympy import Expr, I, Identity, MatrixSymbol, S, exp
 from symctl.algebra import matrices, polar
 from symctl.algebra.eigenvalues import Eigenvalue
 from symctl.algebra.field import Ratio
+from symctl.algebra.matrices import Rows
 from symctl.control.sampling import eigenvalues
 from symctl.control.systems import size
 from symctl.control.wanted_poles import INPUTS, OUTPUTS, Side
@@ -36,25 +37,28 @@ def stacked(F: Expr, other: Expr, n: int, is_dual: bool) -> Expr:
 def matrix(w: Working) -> None:
     algebra, p, is_dual = Algebra(w), w.problem, w.target.name == "O"
     (F, f), (G, g) = algebra.recall("The sampled plant has", "FH" if is_dual else "FG")
-    name, n = w.matrix(w.target.name), algebra.n
-    definition, found = stacked(F, G, n, is_dual), [g]
+    name, n, found = w.matrix(w.target.name), algebra.n, [g]
     if p.is_plain and (algebra.refers or n > 2):
         _by_flow(w, F, G, is_dual)
-        w.say("Side by side," if not is_dual else "One below the other,")
-        w.conclude(name, definition)
-        return
-    w.say("Multiply by $F$" + " again and again:" * (n > 2) + ":" * (n <= 2))
+    else:
+        _by_products(algebra, F, G, f, found)
+    w.say("One below the other," if is_dual else "Side by side,")
+    w.conclude(name, stacked(F, G, n, is_dual), is_summary=n > 1 and (p.is_plain or not algebra.refers))
+
+
+def _by_products(algebra: Algebra, F: Expr, G: Expr, f: Rows, found: list[Rows]) -> None:
+    w, n, is_dual = algebra.w, algebra.n, G.name == "H"
+    w.say(f"Multiply ${G.name}$ by $F${' again and again' * (n > 2)}:")
     for j in range(1, n):
         factors = (found[-1], f) if is_dual else (f, found[-1])
         found.append(matrices.multiply(*factors))
         power = times(G, raised(F, j)) if is_dual else times(raised(F, j), G)
-        w.show(power, times(*map(algebra.explicit, factors)), value := algebra.explicit(found[-1]))
-        if j < n - 1 and algebra.is_long([value]):
-            symbol = w.let(MatrixSymbol(f"{'h' if is_dual else 'g'}_{j}", *value.shape), power)
+        product, value = times(*map(algebra.explicit, factors)), algebra.explicit(found[-1])
+        if j == n - 1 or not algebra.is_long([value]):
+            w.show(power, product, value)
+        else:
+            symbol = w.let(MatrixSymbol(f"{'h' if is_dual else 'g'}_{j}", *value.shape), power, value)
             found[-1] = algebra.rows(symbol, value)
-    rows = [row for block in found for row in block] if is_dual else matrices.beside(*found)
-    w.say("Side by side," if not is_dual else "One below the other,")
-    w.conclude(name, definition, None if algebra.refers else algebra.explicit(rows))
 
 
 def _by_flow(w: Working, F: Expr, G: Expr, is_dual: bool) -> None:
@@ -73,28 +77,27 @@ def _by_flow(w: Working, F: Expr, G: Expr, is_dual: bool) -> None:
         else:
             sides = times(raised(F, j), G), integrated(times(flow(A), B), t, j * T, (j + 1) * T)
             terms = [[[*plant.sample(x, j + 1), *(-y for y in plant.sample(x, j))] for x in row] for row in rows]
-        value = plant.write(terms)
-        w.show(*sides, *[value] * (not is_long(plant.work, [value], 2)))
+        w.show(*sides, plant.write(terms))
 
 
 def expansion(w: Working) -> None:
     algebra, letter = Algebra(w), w.target.name[-1]
     name, n = w.matrix(letter), algebra.n
     value = w.meanings[letter]
-    is_long = algebra.is_long([value], 1 + (n == 2))
-    if is_long and w.problem.is_plain:
+    refers = algebra.is_long([value], 1 + (n == 2))
+    if refers and w.problem.is_plain:
         raise Inapplicable(f"{letter} is too long to expand by hand")
     w.say("The matrix is")
     w.show(name, value)
-    rows = algebra.rows(name, value, is_long)
-    shown = algebra.explicit(rows) if is_long else value
+    rows = algebra.rows(name, value, refers)
+    shown = algebra.explicit(rows) if refers else value
     if n > 2:
         top = min(range(n), key=lambda i: sum(map(bool, rows[i])))
         w.say(f"Expand along row {top + 1}:")
         minors = (determinant(shown.minor_submatrix(top, j)) for j in range(n))
         middle = plus(*(weighted(shown[top, j] * (-1) ** (top + j), x) for j, x in enumerate(minors) if rows[top][j]))
     else:
-        w.say("Its determinant is")
+        w.say("The determinant is the difference of the products on the two diagonals:" if n > 1 else "So")
         middle = crossed(shown)
     w.conclude(determinant(name), middle, algebra.write(matrices.determinant(algebra.work, rows)))
 
@@ -177,19 +180,20 @@ def pathological(w: Working) -> None:
     w.say("Sampling can cost rank only where it takes two eigenvalues of $A$ to one point. They are the roots of")
     characteristic(w, of_plant(w))
     if not w.value and not any(e.frequency and not e.hyperbolic for e in eigenvalues(plant.poles)):
-        w.remark("All of them are real, and different real numbers have different exponentials.")
+        w.remark("All eigenvalues of $A$ are real, and different real numbers have different exponentials.")
     for period, group in zip(w.value, w.result("aliased_eigenvalues"), strict=True):
-        w.say("The eigenvalues {} differ by multiples of {}, so at the period {}", group, _gap(period), period)
-        w.show(*(raised(S.Exp1, times(x, period)) for x in group))
+        w.say("At the period {} the eigenvalues {} have the same exponential:", period, group)
+        images = [exp(multiply(x, period), evaluate=False) for x in group]
+        w.show(*images, value if (value := exp(images[0].args[0])).is_Integer else None)
         for side, letter, width in ((INPUTS, "R", size(p.plant)[1]), (OUTPUTS, "O", size(p.plant)[0])):
             is_lost = width == 1 and T.is_Symbol and T not in period.free_symbols | p.system.A.free_symbols
             if is_lost and (value := w.result(f"det_{letter}")) != 0 and _is_lost(w, side, period):
                 w.matrix(letter)
-                w.show(At(determinant(MatrixSymbol(letter, plant.n, plant.n)), T, period), At(value, T, period), 0)
-
-
-def _gap(period: Expr) -> Expr:
-    return multiply(2 * I * S.Pi, 1 / period)
+                w.show(
+                    At(determinant(MatrixSymbol(letter, plant.n, plant.n)), T, period),
+                    At(value, T, period) if not is_long(plant.work, [value]) else None,
+                    0,
+                )
 
 
 def _is_lost(w: Working, side: Side, period: Expr) -> bool:

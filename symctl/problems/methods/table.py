@@ -66,6 +66,7 @@ _SYSTEM = {
         Method("inverse", "the inverse of $A$", sampling.inverse),
         _SUBSTITUTION,
     ],
+    **_only("H", "definition", sampling.output),
     **_only("Gs", "resolvent", transfer.continuous),
     "Gz": [
         Method("resolvent", "the resolvent", transfer.by_resolvent),

@@ -1,24 +1,27 @@
 """Transfer functions: through the resolvent, by step invariance, and by substituting for s."""
 
+from collections.abc import Iterator
+
 from sympy import Expr, Identity, ImmutableMatrix, MatrixBase, MatrixSymbol, S
 
 from symctl.algebra import matrices, polynomials
 from symctl.algebra.field import Ratio
+from symctl.algebra.monomials import coefficients
 from symctl.algebra.rational import Rational
 from symctl.control import holds, substitutions
 from symctl.control.pulse_transfer import sampled_transforms
 from symctl.control.sampling import Sampled
-from symctl.control.systems import Recurrence, StateSpace
+from symctl.control.systems import Recurrence, StateSpace, TransferFunction
 from symctl.operators import At, ZTransform, determinant, inverse_laplace, minus, over, plus, raised, times, weighted
 from symctl.problems.methods.algebra import Algebra
 from symctl.problems.methods.fractions import Fractions, Terms
 from symctl.problems.methods.resolvent import fraction, of_plant, resolvent
 from symctl.problems.methods.sampling import in_time
-from symctl.problems.methods.working import Inapplicable, Working, explicit
+from symctl.problems.methods.working import Inapplicable, Working, explicit, in_powers
 from symctl.symbols import multiply, replace, s, size, t, z
 
 _RESPONSES = ("impulse", "step", "ramp")
-_MAX_SIZE = 150  # nodes in a sum that is worth showing on the way to its short form
+_MAX_SIZE = 60  # nodes in a sum that is worth showing on the way to its short form
 
 
 def _direct(w: Working, D: ImmutableMatrix) -> tuple[Expr, Expr]:
@@ -75,7 +78,7 @@ def by_resolvent(w: Working) -> None:
         explicit(adjugate, work.form.monic),
     )
     left = matrices.multiply(h, adjugate)
-    above = explicit(matrices.multiply(left, g), work.form.monic)
+    above = explicit(matrices.multiply(left, g), lambda x: in_powers(list(map(algebra.write, coefficients(x)))))
     w.say("Multiply by $H$ on the left and by $G$ on the right:")
     w.conclude(
         Gz,
@@ -97,11 +100,11 @@ def _by_pulses(w: Working, algebra: Algebra, chi: polynomials.Polynomial, system
         value = plant.work.form.sum([*plant.sample(step, j + 1), *(-x for x in plant.sample(step, j))])
         pulses.append(algebra.work.opaque(w.let(w.symbol(("m", "h", "w"), j + 1), times(H, raised(F, j), G), value)))
     above = [matrices.dot(chi[i + 1 :], pulses[: n - i]) for i in range(n)]
-    return plus(*(weighted(algebra.write(above[i]), raised(z, i)) for i in reversed(range(n))))
+    return in_powers(list(map(algebra.write, above)))
 
 
 def sampled_transform(w: Working, plant: Sampled, name: Expr, function: Ratio, y: str, advance: Expr) -> Expr:
-    """Take a function of s term by term to z. Return the z-transform of its samples, for which a step is written."""
+    """Take a function of s term by term to z. Return the z-transform of its samples, as a sum."""
     fractions, k, form = Fractions(plant.signals), w.problem.index, plant.work.form
     terms: Terms = fractions.split(function)
     w.say("In partial fractions,")
@@ -110,85 +113,74 @@ def sampled_transform(w: Working, plant: Sampled, name: Expr, function: Ratio, y
     w.say("Term by term, the table of Laplace transforms gives")
     y_of = w.let(w.function(y, t)(t), inverse_laplace(name), signal).func
     instant, images = k * plant.period + advance, {}
-    w.say("Sampled at {}, each term has its $z$-transform in the table too:", y_of(instant).args[0])
+    w.say("Sampled at {} = {}, each term has its $z$-transform in the table too:", t, instant)
     for x in fractions.in_order():
         (images[x],) = sampled_transforms(plant, [[x.value]], 0, advance)
         w.show(ZTransform(replace(form.sum(in_time(plant, x.value)), {t: instant}), k, z), images[x])
     w.say("Add them up:")
-    transform = ZTransform(y_of(instant), k, z)
-    w.show(transform, plus(*(weighted(form.product(c), images[x]) for c, x in terms)))
-    return transform
+    total = plus(*(weighted(form.product(c), images[x]) for c, x in terms))
+    w.show(ZTransform(y_of(instant), k, z), total)
+    return total
+
+
+def _entries(w: Working) -> Iterator[tuple[int, int, str, Expr, Expr]]:
+    """Yield the place of each entry of G(z) that is not zero, the subscript for it, its name and its value."""
+    is_single = not isinstance(w.value, MatrixBase)
+    values = ImmutableMatrix([w.value]) if is_single else w.value
+    for i, j in ((i, j) for i in range(values.rows) for j in range(values.cols) if values[i, j] != 0):
+        tag = "" if is_single else f"_{i + 1}{j + 1}"
+        yield i, j, tag, w.function(f"G{tag}", z, values[i, j])(z), values[i, j]
 
 
 def step_invariance(w: Working) -> None:
     p = w.problem
     if not p.is_held:
         raise Inapplicable("it is for a continuous plant behind a hold")
-    plant, order, k = p.sampled, holds.INTEGRATIONS[p.method], p.index
+    plant, order, is_late = p.sampled, holds.INTEGRATIONS[p.method], p.delay != 0
     w.check_size(plant.n)
-    is_single = not isinstance(w.value, MatrixBase)
-    values = ImmutableMatrix([w.value]) if is_single else w.value
-    factor = times(raised(z, -p.lag.count + (order == 2)), raised(minus(S.One, raised(z, -1)), order))
-    factor = times(p.period ** (1 - order), factor)
-    for i, j in ((i, j) for i in range(values.rows) for j in range(values.cols) if values[i, j] != 0):
-        tag = "" if is_single else f"_{i + 1}{j + 1}"
-        Gs = w.function(f"G{tag}" if p.delay == 0 else f"G_0{tag[1:]}", s, p.undelayed_Gs[i, j])(s)
-        Gz, quotient = w.function(f"G{tag}", z, values[i, j])(z), over(Gs, raised(s, order))
-        w.say("The plant" + ", less its delay," * (p.delay != 0) + " has the transfer function")
-        w.show(Gs, p.undelayed_Gs[i, j])
-        w.say(
-            f"The samples of its {_RESPONSES[order]} response $y(t)$ are to be those of the discrete system"
-            + ", only later" * (p.delay != 0)
-            + ":"
-        )
-        w.show(Gz, times(factor, ZTransform(w.function(f"y{tag}", t)(k * p.period + p.lag.advance), k, z)))
-        sampled_transform(w, plant, quotient, plant.transfer[i][j] / plant.work.s**order, f"y{tag}", p.lag.advance)
-        total = w.chains[-1].sides[-1]
+    hold = raised(minus(S.One, raised(z, -1)), order)
+    factor = times(p.period ** (1 - order), raised(z, (order == 2) - p.lag.count), hold)
+    for i, j, tag, Gz, value in _entries(w):
+        Gs = w.function(f"G_0{tag[1:]}" if is_late else f"G{tag}", s, p.undelayed_Gs[i, j])(s)
+        if is_late or tag or not isinstance(p.plant, TransferFunction):
+            w.say(f"The plant{', less its delay,' * is_late} has the transfer function")
+            w.show(Gs, p.undelayed_Gs[i, j])
+        words = f"The samples of the plant's {_RESPONSES[order]} response $y{tag}(t)$"
+        w.say(f"{words}{', delayed,' * is_late} are to be those of the discrete system:")
+        w.show(Gz, times(factor, ZTransform(w.function(f"y{tag}", t)(p.index * p.period + p.lag.advance), p.index, z)))
+        response = plant.transfer[i][j] / plant.work.s**order
+        total = sampled_transform(w, plant, over(Gs, raised(s, order)), response, f"y{tag}", p.lag.advance)
         w.say("Multiply, and bring the terms over one denominator:")
-        w.show(Gz, times(factor, total) if size(total) < _MAX_SIZE else None, values[i, j])
+        w.show(Gz, times(factor, total) if size(total) < _MAX_SIZE else None, value)
 
 
 def substitution(w: Working) -> None:
     p = w.problem
     if not p.is_continuous or p.method not in substitutions.WEIGHTS:
         raise Inapplicable("it is for Euler's and Tustin's rules. Give one of them as the problem's method")
-    h, shift = p.step, raised(z, -p.lag.count)
-    rule = {
-        "forward_euler": over(z - 1, h),
-        "backward_euler": over(z - 1, times(h, z)),
-        "tustin": times(over(2, h) if p.prewarp is None else 2 / h, over(z - 1, z + 1)),
-    }[p.method]
-    above, below = (
-        multiply(S(substitutions.WEIGHTS[p.method].q), z - 1),
-        multiply(h, {"forward_euler": S.One, "backward_euler": z}.get(p.method, z + 1)),
-    )
-    is_single = not isinstance(w.value, MatrixBase)
-    values = ImmutableMatrix([w.value]) if is_single else w.value
-    for i, j in ((i, j) for i in range(values.rows) for j in range(values.cols) if values[i, j] != 0):
-        tag, value = "" if is_single else f"_{i + 1}{j + 1}", p.undelayed_Gs[i, j]
-        Gz, function = w.function(f"G{tag}", z, values[i, j])(z), Rational.of(p.scope, value, discrete=False)
-        sides, write = (function.numerator, function.denominator), function.work.form.product
+    h, shift, scale = p.step, raised(z, -p.lag.count), S(substitutions.WEIGHTS[p.method].q)
+    later = {"forward_euler": S.One, "backward_euler": z, "tustin": z + 1}[p.method]
+    above, below = multiply(scale, z - 1), multiply(h, later)
+    rule = over(z - 1, below) if scale == 1 else times(scale / h, over(z - 1, later))
+    if scale != 1 and p.prewarp is not None:
+        above, below = multiply(scale / h, z - 1), later
+    for i, j, _, Gz, value in _entries(w):
+        function = Rational.of(p.scope, p.undelayed_Gs[i, j], discrete=False)
+        sides = [list(map(function.work.form.product, x)) for x in (function.numerator, function.denominator)]
         degree = max(map(len, sides)) - 1
-
-        def polynomial(side: polynomials.Polynomial, power: object) -> Expr:
-            return plus(*(weighted(write(c), power(n)) for n, c in reversed(list(enumerate(side)))))  # type: ignore[operator]
-
         w.say("The rule puts {} in the place of $s$:", rule)
-        put_in = over(*(polynomial(side, lambda n: raised(rule, n)) for side in sides))
-        w.show(Gz, times(shift, At(value, s, rule)), times(shift, put_in))
+        put_in = over(*(in_powers(side, rule) for side in sides))
+        w.show(Gz, times(shift, At(p.undelayed_Gs[i, j], s, rule)), times(shift, put_in))
         w.say("Multiply above and below by {}, and collect the powers of $z$:", raised(below, degree))
-        cleared = (polynomial(x, lambda n: multiply(above**n, below ** (degree - n))) for x in sides)
-        w.show(Gz, times(shift, over(*cleared)), values[i, j])
+        terms = [multiply(above**n, below ** (degree - n)) for n in range(degree + 1)]
+        cleared = (plus(*list(map(weighted, side, terms))[::-1]) for side in sides)
+        w.show(Gz, times(shift, over(*cleared)), value)
 
 
 def from_recurrence(w: Working) -> None:
-    plant, k = w.problem.plant, w.problem.index
+    plant = w.problem.plant
     if not isinstance(plant, Recurrence):
         raise Inapplicable("it is for a system that is given by a recurrence")
     above, below = (plus(*(weighted(c, raised(z, -n)) for n, c in enumerate(x))) for x in (plant.b, plant.a))
-    w.say(
-        "From rest, a delay of one sample is a factor {}. So the recurrence, with {} as its index, gives",
-        raised(z, -1),
-        k,
-    )
+    w.say("From rest, a delay of one sample is a factor {}. So the recurrence gives", raised(z, -1))
     w.conclude(w.function("G", z, w.value)(z), over(above, below))

@@ -145,8 +145,8 @@ def by_table(w: Working) -> None:
         if not is_plain:
             w.say("Leave the delay {} aside, and take", lag.count * p.period - lag.advance)
             w.show(F, value)
-        sampled_transform(w, plant, F, plant.transfer[0][0], f"f{tag}", lag.advance)
-        total.append(times(raised(z, -lag.count), w.chains[-1].sides[-1]))
+        part = sampled_transform(w, plant, F, plant.transfer[0][0], f"f{tag}", lag.advance)
+        total.append(times(raised(z, -lag.count), part))
     w.say(
         "Over one denominator," if is_plain else "Each whole period of delay is a factor {}, so",
         *[raised(z, -1)] * (not is_plain),

@@ -11,11 +11,11 @@ from sympy.core.function import AppliedUndef
 from symctl.algebra.workspace import Workspace
 from symctl.errors import CannotDeriveError
 from symctl.notes.page import Sentence, Table
-from symctl.operators import Call, Over, Plus, Times, is_written, ordinary
+from symctl.operators import Call, Over, Plus, Times, is_written, ordinary, plus, raised, weighted
 from symctl.problems.results import look_up
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
-from symctl.symbols import entries, nodes, size
+from symctl.symbols import entries, nodes, size, z
 
 MAX_STATES = 8
 _MAX_NODES = 12_000  # in one side: some pages
@@ -34,6 +34,7 @@ class Chain(NamedTuple):
     defines: bool = False  # the first side is a new name for the others
     bound: tuple[str, Expr] | None = None  # an inequality that the sides obey
     is_rounded: bool = False  # the last side is a number that is too long to show exactly
+    is_summary: bool = False  # the last side only gathers what was shown, so it may be left out for lack of room
     unknowns: tuple[Symbol, ...] = ()  # names for whose every value it holds
     start: Expr = S.Zero  # the first sample at which it holds
 
@@ -108,9 +109,9 @@ class Working:
         self.show(name, *sides, defines=True, **more)
         return name
 
-    def conclude(self, *sides: Expr | None) -> None:
+    def conclude(self, *sides: Expr | None, **more: Any) -> None:
         """End in the form that the report gives the result."""
-        self.show(*sides, self.value)
+        self.show(*sides, self.value, **more)
 
     @property
     def is_concluded(self) -> bool:
@@ -155,6 +156,11 @@ def _is_same(a: Expr, b: Expr) -> bool:
 
 def explicit(rows: Sequence[Sequence[Any]], write: Callable[[Any], Expr]) -> ImmutableMatrix:
     return ImmutableMatrix([list(map(write, row)) for row in rows])
+
+
+def in_powers(coefficients: Sequence[Expr], x: Expr = z) -> Expr:
+    """Write a polynomial, which is given lowest power first, term by term from the highest."""
+    return plus(*(weighted(c, raised(x, i)) for i, c in reversed(list(enumerate(coefficients)))))
 
 
 def is_long(work: Workspace, values: Sequence[Any], allowance: int = 1) -> bool:
