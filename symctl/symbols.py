@@ -3,7 +3,8 @@
 The symbols carry no assumptions, so `Symbol("T")` and `symctl.T` are one thing.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cmp_to_key
 from math import prod
 from typing import Any
 
@@ -14,6 +15,7 @@ from sympy import (
     Basic,
     CRootOf,
     Expr,
+    Float,
     Heaviside,
     MatrixBase,
     Max,
@@ -21,10 +23,13 @@ from sympy import (
     Mul,
     Or,
     Piecewise,
+    Pow,
     S,
     Symbol,
     Union,
+    cosh,
     ordered,
+    sinh,
     symbols,
 )
 
@@ -153,7 +158,27 @@ def rebuild(expression: Expr, arguments: Iterable[Expr], sizes: dict[Basic, int]
         )
     if isinstance(expression, Max | Min) or (isinstance(expression, Abs | Heaviside) and new[0].free_symbols):
         return expression.func(*new, evaluate=False)  # SymPy does not know that the parameters are real
-    return multiply(*new) if expression.is_Mul else expression.func(*new)
+    if expression.is_Pow and _is_slow_power(power := Pow(*new, evaluate=False)):
+        return power
+    return _product(new) if expression.is_Mul else expression.func(*new)
+
+
+def _is_slow_power(x: Expr) -> bool:
+    """SymPy leaves (1 - cosh x)^3 as it is, but first takes long to ask whether cosh x is infinite."""
+    is_binomial = x.is_Pow and x.exp.is_Integer and x.exp not in (0, 1) and x.base.is_Add and len(x.base.args) == 2
+    return bool(is_binomial and x.base.has(cosh, sinh) and not x.base.has(Float))
+
+
+def _product(factors: Sequence[Expr]) -> Expr:
+    slow = [x for x in factors if _is_slow_power(x)]
+    rest = multiply(*(x for x in factors if x not in slow))
+    bases = [x.as_base_exp()[0] for x in (*slow, *Mul.make_args(rest))] if slow else []
+    if not slow or rest is S.Zero or len(set(bases)) < len(bases):
+        return multiply(*factors) if slow else rest
+    return Mul(
+        *sorted([*slow, *Mul.make_args(rest)][: len(slow) if rest is S.One else None], key=cmp_to_key(Basic.compare)),
+        evaluate=False,
+    )
 
 
 def replace(expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:

@@ -42,6 +42,7 @@ class Workspace:
         self.form = Form(self.factorer)
         self.given = set(nodes(expressions))
         self._values: dict[Expr, Ratio] = {}
+        self.nonzero: dict[object, bool] = {}  # what has been tried to be proved not to vanish, and with what result
         self._is_zero: dict[object, bool] = {}
         self.elementary = Elementary(self.field, self.read, expressions, outer, tames) if relate else None
         own = {symbol.name: symbol for symbol in symbols_in(expressions)}

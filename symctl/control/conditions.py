@@ -114,9 +114,11 @@ def conditions(work: Workspace, nonzero: Iterable[Expr], stated: Iterable[Any] =
         is_new = negate(factor) not in found and not isinstance(resolved, RootFrequency)  # that is of a complex root
         if names and not names & {"s", "z"} and is_new:
             is_small = work.form.length(resolved) < _MAX_PROVED and not resolved.has(Root)
-            if not (
-                is_small and (assumptions.proves_nonzero(resolved) or 0 not in possible_signs(assumptions, resolved))
-            ):
+            if is_small and (key := (assumptions.relations, resolved)) not in work.nonzero:
+                work.nonzero[key] = assumptions.proves_nonzero(resolved) or 0 not in possible_signs(
+                    assumptions, resolved
+                )
+            if not (is_small and work.nonzero[key]):
                 found[factor] = relation(factor, (-1, 1))
     return list(found.values())
 

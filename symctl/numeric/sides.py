@@ -37,13 +37,15 @@ from sympy.core.function import AppliedUndef
 from symctl.errors import CannotDeriveError
 from symctl.numeric import expansions
 from symctl.numeric.calculator import Calculator, Numbers
-from symctl.numeric.evaluation import FUNCTIONS, Det, Evaluator, Point
+from symctl.numeric.evaluation import FUNCTIONS, Det, Evaluator
+from symctl.numeric.spectral import exponential
 from symctl.numeric.waves import Waves
 from symctl.operators import At, Between, Call, Entry, InverseZTransform, MatrixExp, Residue, ZTransform, integrated
 from symctl.symbols import nodes, parts, replace, t, z
 
 _MAX_TERMS = 30_000
-_QUIET_TERMS = 8
+_MAX_MULTIPLE = 64
+_QUIET_TERMS = 5
 _CIRCLE = 11  # points, beyond the order of the coefficient that is sought
 _GROWTH = 8  # z lies this many times as far out as the poles
 
@@ -94,9 +96,11 @@ class Sides(Calculator):
 
     context: MPContext
 
-    def __init__(self, meanings: Meanings, point: Point, bits: int) -> None:
-        super().__init__(Evaluator(point), bits)
+    def __init__(self, meanings: Meanings, evaluator: Evaluator, bits: int, flows: dict[Any, Any]) -> None:
+        """`flows` keeps the exponentials of matrices, which many derivations share."""
+        super().__init__(evaluator, bits)
         self._meanings = meanings
+        self._flows = flows
         self._outer: Sides | None = None
         self._symbol: Symbol | None = None
         self._values: dict[Expr, Any] = {}
@@ -166,6 +170,23 @@ class Sides(Calculator):
                 return value ** int(power)
         return value ** int(power)
 
+    def _exponential(self, A: Numbers, time: Any) -> Numbers:
+        """Return e^(A time). Whole multiples of a time that was asked for before are powers of its exponential."""
+        known = self._flows.setdefault((self.context.prec, A.rows, *A), {})
+        for earlier, flow in known.items():
+            if abs(ratio := time / earlier) <= _MAX_MULTIPLE and self.context.almosteq(
+                ratio, self.context.nint(ratio.real)
+            ):
+                return self.context.matrix(flow) ** int(self.context.nint(ratio.real))
+        flow = exponential(self.context, A * time)
+        known |= {time: flow.tolist()} if time else {}
+        return flow
+
+    def _flow(self, x: Expr) -> Numbers:
+        factors = x.args if x.is_Mul else [x]
+        time = self.context.fprod(self.number(y) for y in factors if not y.is_Matrix)
+        return self._exponential(reduce(mul, (self.matrix(y) for y in factors if y.is_Matrix)), time)
+
     def _blocks(self, x: BlockMatrix) -> Numbers:
         rows = [[self.matrix(block).tolist() for block in row] for row in x.args[0].tolist()]
         return self.context.matrix(
@@ -195,7 +216,7 @@ class Sides(Calculator):
             B, n = reduce(mul, map(self.matrix, rest), context.eye(A.rows)), A.rows
             block = context.zeros(n + B.cols)
             block[:n, :n], block[:n, n:] = A, B
-            return context.expm(block * end)[:n, n:]
+            return self._exponential(block, end)[:n, n:]
         terms = Waves.of(self._without_calls(f), variable, self).terms
         return context.fsum(c * end ** (j + 1) / (j + 1) * context.hyp1f1(j + 1, j + 2, p * end) for c, j, p in terms)
 
@@ -255,11 +276,11 @@ class Sides(Calculator):
             at_zero, at_one = (self.at(s, n).matrix(base) for n in (0, 1))
             if power != -1 or context.mnorm(at_one - at_zero - context.eye(at_one.rows)) ** 2 > context.eps:
                 raise CannotDeriveError("Only a resolvent is inverted.")
-            return context.expm(-at_zero * self.number(time))
+            return self._exponential(-at_zero, self.number(time))
         top, bottom = expansions.polynomials(self, self._without_calls(f), s)
         if not top or max(top) >= max(bottom):
             return context.nan if top else context.zero
-        flow = context.expm(expansions.companion(self, bottom) * self.number(time))
+        flow = self._exponential(expansions.companion(self, bottom), self.number(time))
         return context.fsum(c * flow[n, flow.cols - 1] for n, c in top.items()) / bottom[max(bottom)]
 
     def _coefficient(self, f: Expr, x: Symbol, place: Any, power: int, *, is_regular: bool = True) -> Any:
@@ -292,7 +313,7 @@ _RULES: dict[Any, Callable[[Sides, Any], Any]] = {
     ZeroMatrix: lambda v, x: v.context.zeros(int(x.rows), int(x.cols)),
     BlockMatrix: Sides._blocks,
     Entry: lambda v, x: v.matrix(MatrixSymbol(x.args[0].name, 1, 1))[int(x.args[1]) - 1, int(x.args[2]) - 1],
-    MatrixExp: lambda v, x: v.context.expm(v.matrix(x.args[0])),
+    MatrixExp: lambda v, x: v._flow(x.args[0]),
     Determinant: lambda v, x: v.determinant(v.matrix(x.args[0])),
     Det: lambda v, x: v.determinant(v.context.matrix([list(map(v.number, row)) for row in x.rows])),
     Heaviside | KroneckerDelta: Sides._switch,

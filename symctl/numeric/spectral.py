@@ -5,6 +5,8 @@ change shrinks with the working precision, and the arithmetic is done at a multi
 """
 
 from functools import cached_property
+from itertools import count
+from operator import add, mul
 from random import Random
 from typing import Any
 
@@ -32,6 +34,32 @@ def _eig(fine: Calculator, A: Numbers) -> tuple[list[Any], Numbers]:
 def eigenvalues(fine: Calculator, A: Numbers) -> list[Any]:
     """A repeated eigenvalue comes out to only a fraction of the precision."""
     return _eig(fine, _nudged(fine, A, fine.context.prec - 20))[0] if A.rows else []
+
+
+def exponential(context: Any, A: Numbers) -> Numbers:
+    """Return e^A. For a real matrix of modest scale, the series is summed in integers, ten times as fast as by `expm`."""
+    rows, n = A.tolist(), A.rows
+    sizes = [context.mag(x) for row in rows for x in row if x]
+    halvings = max([0, *sizes]) + n.bit_length() + 3
+    spread = n * (halvings - min([0, *sizes]))  # the bits by which an entry may be smaller than the largest
+    if halvings > 11 or spread > context.prec or any(x.imag for row in rows for x in row):
+        return context.expm(A)
+    point = context.prec + spread + 2 ** (halvings - 1) + 32
+
+    def product(X: list[list[int]], Y: list[list[int]], divisor: int = 1) -> list[list[int]]:
+        columns = list(zip(*Y, strict=True))
+        return [[(sum(map(mul, row, y)) >> point) // divisor for y in columns] for row in X]
+
+    small = [[int(context.ldexp(x.real, point - halvings)) for x in row] for row in rows]
+    total = term = [[(i == j) << point for j in range(n)] for i in range(n)]
+    for order in count(1):
+        term = product(term, small, order)
+        total = [list(map(add, a, b)) for a, b in zip(total, term, strict=True)]
+        if max(abs(x) for row in term for x in row) < 4:
+            break
+    for _ in range(halvings):
+        total = product(total, total)
+    return context.matrix([[context.ldexp(x, -point) for x in row] for row in total])
 
 
 class Functions:

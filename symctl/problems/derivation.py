@@ -15,7 +15,7 @@ from symctl.notes.page import Page
 from symctl.notes.plain import Plain
 from symctl.operators import Entry, mapped
 from symctl.problems import presentation
-from symctl.problems.methods.checking import DIGITS, fault
+from symctl.problems.methods.checking import DIGITS, Checker
 from symctl.problems.methods.table import worked
 from symctl.problems.methods.working import Chain
 from symctl.problems.results.result import Result
@@ -57,7 +57,7 @@ class Derivation(Sequence[Step]):
         check = verify(solution, {x: solution.exact(x) for x in working.used}, DIGITS)
         if not check:
             raise CannotDeriveError(f"The steps for {result.name} are withheld. {check}")
-        if (wrong := fault(working, working.chains, names.definitions)) is not None:
+        if (wrong := Checker(solution).fault(working, working.chains, names.definitions)) is not None:
             raise CannotDeriveError(f"The steps for {result.name} {failure(self._method, working, wrong)}")
 
     @property

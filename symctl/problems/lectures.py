@@ -16,6 +16,7 @@ from symctl.notes.notation import Notation
 from symctl.notes.page import Page, Section, Sentence
 from symctl.problems import pairs, presentation
 from symctl.problems.loop_problem import LoopProblem
+from symctl.problems.methods.checking import DIGITS
 from symctl.problems.methods.table import methods_of, plain_name, worked
 from symctl.problems.methods.working import Method, Working
 from symctl.problems.problem import Problem
@@ -28,7 +29,6 @@ from symctl.problems.system_problem import METHODS, SystemProblem
 from symctl.saving import save
 from symctl.symbols import T, is_statement
 
-_CONFIRMED_DIGITS = 50
 _STYLES = {".tex": ("article", "slides", "fragment"), ".pdf": ("article", "slides"), ".md": ("markdown",)}
 _QUESTIONS = {
     "stability": "Is the system asymptotically stable, marginally stable or unstable?",
@@ -152,7 +152,7 @@ def page(report: Report, wishes: Wishes) -> Page:
     solution, problem = report._solution, report._problem
     results, is_sheet = _results(problem, wishes.only), wishes.exercises or wishes.solutions
     found = workings(solution, results, wishes.methods)
-    check = report.verify(max(report._look.digits or 0, _CONFIRMED_DIGITS), [x.name for x in results])
+    check = report.verify(max(report._look.digits or 0, DIGITS), [x.name for x in results])
     shown = presentation.page(solution, results, report._look, check, found)
     shown = replace(shown, subject=presentation.subject(problem), model=_model(problem, shown))
     if is_sheet:

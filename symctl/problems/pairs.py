@@ -15,7 +15,7 @@ from symctl.notes.page import Page, Sentence, Table, Worked
 from symctl.operators import ZTransform, inverse_laplace
 from symctl.problems import presentation
 from symctl.problems.given import read_problem
-from symctl.problems.methods.checking import fault
+from symctl.problems.methods.checking import Checker
 from symctl.problems.methods.sampling import in_time
 from symctl.problems.methods.working import Working
 from symctl.problems.results import look_up
@@ -85,6 +85,6 @@ def _pair(solution: Solution) -> Pair:
     f = solution.resolved(plant.work.form.sum(in_time(plant, plant.transfer[0][0])))
     w.show(inverse_laplace(problem.signal), f)
     w.show(ZTransform(replace(f, {t: k * problem.period}), k, z), Fz := solution.resolved(w.value))
-    if fault(w, w.chains, dict[Symbol, Expr]()) is not None:
+    if Checker(solution).fault(w, w.chains, dict[Symbol, Expr]()) is not None:
         raise CannotDeriveError(f"The pair for {spell(problem.signal)} is withheld, since mpmath does not confirm it.")
     return Pair(f, problem.signal, Fz)

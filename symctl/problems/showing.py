@@ -13,7 +13,7 @@ from symctl.notes.notation import Notation, in_inverse_z
 from symctl.notes.page import Definition, Line, Worked, grouped
 from symctl.numeric.decimals import Decimals
 from symctl.operators import Entry, ZTransform, is_written, leaves, mapped, ordinary
-from symctl.problems.methods.checking import fault
+from symctl.problems.methods.checking import Checker
 from symctl.problems.methods.working import Chain, Method, Working
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
@@ -52,6 +52,7 @@ class Steps:
         self._said: list[Any] = []
         self._failures: dict[str, str] = {}
         self._count = 0
+        self._checker = Checker(solution)
 
     def added_to(self, check: Verification | None) -> Verification | None:
         if check is None:
@@ -74,7 +75,7 @@ class Steps:
                 shown[_key(chain)] = chain
                 chains.append(exact)
                 lines.append(line)
-        if (wrong := fault(working, chains, self.glossary.meanings)) is not None:
+        if (wrong := self._checker.fault(working, chains, self.glossary.meanings)) is not None:
             self.glossary.restore(before)
             self._failures[f"{STEPS} {working.target.name}"] = failure(method, working, wrong)
             return None

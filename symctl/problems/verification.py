@@ -65,7 +65,10 @@ class Verification:
             where = f" at {self.points} random points" if self.points > 1 else ""
             count = len(self.confirmed)
             subject = {1: "This result agrees", 2: "Both results agree"}.get(count, f"All {count} results agree")
-            steps = f" So do all {self.equations} equations in the steps, to 30 digits." * bool(self.equations)
+            steps = (
+                f" So do all {self.equations} equations in the steps{', to 30 digits' * (self.digits != 30)}."
+                * bool(self.equations)
+            )
             return f"{subject} with mpmath to {self.digits} digits{where}.{steps}"
         lines = [f"NOT CONFIRMED: {name} {reason}" for name, reason in self.failures.items()]
         return "\n".join(lines) or "There is no result to confirm."

@@ -64,6 +64,18 @@ def analysis(plant, result):
     return {"seconds": seconds}
 
 
+def notes(plant, _cap):
+    """Time the whole of an article from the text of the plant: results, steps, both checks and the LaTeX."""
+    from symctl import derive
+    from symctl.problems import lectures  # noqa: F401
+
+    start = time.process_time()
+    source = derive(**plant).notes()
+    seconds = time.process_time() - start
+    assert "So do all" in source
+    return {"seconds": seconds}
+
+
 def _rows(text):
     return [row.split() for row in text.strip("[]").split(";")]
 
@@ -121,5 +133,5 @@ def plain_sympy(plant, cap):
 
 
 if __name__ == "__main__":
-    tool = {f.__name__: f for f in (import_sympy, symctl, analysis, maxima, plain_sympy)}[sys.argv[1]]
+    tool = {f.__name__: f for f in (import_sympy, symctl, analysis, notes, maxima, plain_sympy)}[sys.argv[1]]
     print(json.dumps(tool(PLANTS[sys.argv[2]], int(sys.argv[3]))))

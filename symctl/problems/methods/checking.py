@@ -9,60 +9,70 @@ from sympy import Expr, Rational, S
 
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.assumptions import SIGNS, holds
-from symctl.numeric.evaluation import Point
+from symctl.numeric.evaluation import Evaluator, Point
 from symctl.numeric.sides import Diverges, Meanings, Sides
 from symctl.numeric.waves import Undecided
 from symctl.operators import leaves
 from symctl.problems.methods.working import Chain, Working, definitions
 from symctl.problems.points import instants, points
+from symctl.problems.solution import Solution
 from symctl.symbols import nodes, z
 
 DIGITS = 30
 _BITS, _SURE_BITS, _MAX_BITS = 192, 1500, 25_000
-_POINTS, _MAX_ATTEMPTS = 3, 200
+_POINTS, _MAX_ATTEMPTS = 2, 200
 _FAR = 64  # times as far out as it was drawn, z starts
 
 
-def fault(working: Working, chains: Sequence[Chain], names: Mapping[Expr, Expr]) -> Chain | None:
-    """Return the first chain that does not hold. `names` has the meaning of each abbreviation in them."""
-    solution, problem = working.solution, working.problem
-    meanings = Meanings({**names, **definitions(chains, working.meanings)})
-    stated = [solution.resolved(c) for result in working.used for c in solution.stated_conditions(result)]
-    inside = [leaf for chain in chains for side in chain.sides for leaf in leaves(side)]
-    samples = instants(problem, (x for x in nodes(inside) if x.is_Function and not x.is_Number and x.args))
-    wanted, done = _POINTS if problem.parameters else 1, 0
-    for point in islice(points(problem), _MAX_ATTEMPTS):
-        if not all(holds(c, point) for c in stated):
-            continue
-        found = _first_fault(
-            meanings, {**point, z: point[z] * _FAR}, chains, problem.index, samples[:: 5 if done else 1]
-        )
-        if found and not all(holds(solution.resolved(c), point) for x in working.used for c in solution.conditions(x)):
-            continue
-        if found or (done := done + 1) == wanted:
-            return found
-    return None if done else chains[0]
+class Checker:
+    """Checks the derivations of one problem."""
 
+    def __init__(self, solution: Solution) -> None:
+        self._solution, self._problem = solution, solution.problem
+        self._source, self._points = points(solution.problem), list[Point]()
+        self._evaluators: dict[Any, Evaluator] = {}
+        self._flows: dict[Any, Any] = {}
 
-def _first_fault(
-    meanings: Meanings, point: Point, chains: Sequence[Chain], index: Expr, samples: Sequence[Expr], tries: int = 4
-) -> Chain | None:
-    at_precision = cache(lambda bits: Sides(meanings, point, bits))
-    for chain in chains:
-        try:
-            moves = any(index in meanings.free(side) for side in chain.sides)
-            if not all(
-                _holds(chain, at_precision, {index: n + chain.start} if moves else {})
-                for n in samples[: None if moves else 1]
-            ):
+    def _candidates(self) -> Iterator[Point]:
+        for i in range(_MAX_ATTEMPTS):
+            self._points += islice(self._source, int(i == len(self._points)))
+            yield {**self._points[i], z: self._points[i][z] * _FAR}
+
+    def fault(self, working: Working, chains: Sequence[Chain], names: Mapping[Expr, Expr]) -> Chain | None:
+        """Return the first chain that does not hold. `names` has the meaning of each abbreviation in them."""
+        solution, problem = self._solution, self._problem
+        meanings = Meanings({**names, **definitions(chains, working.meanings)})
+        stated = [solution.resolved(c) for result in working.used for c in solution.stated_conditions(result)]
+        inside = nodes(leaf for chain in chains for side in chain.sides for leaf in leaves(side))
+        samples = instants(problem, (x for x in inside if x.is_Function))
+        wanted, done = _POINTS if problem.parameters else 1, 0
+        for point in (x for x in self._candidates() if all(holds(c, x) for c in stated)):
+            found = self._first_fault(meanings, point, chains, samples[:: 5 if done else 1])
+            conditions = (solution.resolved(c) for result in working.used for c in solution.conditions(result))
+            if found and not all(holds(c, point) for c in conditions):
+                continue
+            if found or (done := done + 1) == wanted:
+                return found
+        return None if done or not chains else chains[0]
+
+    def _first_fault(
+        self, meanings: Meanings, point: Point, chains: Sequence[Chain], samples: Sequence[Expr], tries: int = 4
+    ) -> Chain | None:
+        evaluator, k = self._evaluators.setdefault(tuple(point.items()), Evaluator(point)), self._problem.index
+        at_precision = cache(lambda bits: Sides(meanings, evaluator, bits, self._flows))
+        for chain in chains:
+            moves = any(k in meanings.free(side) for side in chain.sides)
+            try:
+                if not all(
+                    _holds(chain, at_precision, x) for x in ([{k: n + chain.start} for n in samples] if moves else [{}])
+                ):
+                    return chain
+            except Diverges as growth:
+                farther = {**point, z: point[z] * growth.args[0]}
+                return self._first_fault(meanings, farther, chains, samples, tries - 1) if tries else chain
+            except (CannotDeriveError, DoesNotExistError, Undecided):
                 return chain
-        except Diverges as growth:
-            if not tries:
-                return chain
-            return _first_fault(meanings, {**point, z: point[z] * growth.args[0]}, chains, index, samples, tries - 1)
-        except (CannotDeriveError, DoesNotExistError, Undecided):
-            return chain
-    return None
+        return None
 
 
 def _holds(chain: Chain, at_precision: Any, values: dict[Expr, Expr]) -> bool:

@@ -199,7 +199,7 @@ def _vectors(w: Working, square: Square, chains: Sequence[jordan.Chain]) -> None
 
 def cayley_hamilton(w: Working) -> None:
     subject = _subject(w)
-    (A, rows, _), work, x = subject.square, subject.square.work, subject.x
+    (A, rows, _), work = subject.square, subject.square.work
     write, n, field = work.form.product, len(rows), work.field
     roots = _eigenvalues(w, subject)
     system: list[Sequence[Ratio]] = []

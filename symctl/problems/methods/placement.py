@@ -49,6 +49,7 @@ class Placement:
         self.n, self.K = len(self.f), w.matrix("L" if self.is_dual else "K", w.value)
         self.factors = [list(map(self.work.read, x)) for x in factors or [(S.Zero, S.One)] * self.n]
         self.wanted = reduce(polynomials.multiply, self.factors)
+        self._symbols = {*p.parameters, *p.scope.names.definitions}
         self.loop = plus(self.F, times(self.sign, self.times(self.G, self.K)))
 
     def _pair(self) -> list[tuple[Expr, Rows]]:
@@ -143,13 +144,15 @@ class Placement:
         return [found]
 
     def conclude(self, *sides: Expr | None, gain: Rows) -> None:
-        own = self.explicit(gain)
-        if self.n > 2 and sides and own.has(Entry):
-            own = None
-        if own is not None and not own.has(Entry, Det) and not (own.free_symbols - self.w.value.free_symbols):
-            self.w.conclude(self.K, *sides, own)
+        """A gain in terms of other matrices' entries is written out only where that is all that the method has."""
+        names = [self.work.field.generators[i].value for x in gain[0] for i in x.generators]
+        is_indirect = any(
+            x.has(Entry, Det) or x in self.w.meanings or not x.free_symbols <= self._symbols for x in names
+        )
+        if not is_indirect:
+            self.w.conclude(self.K, *sides, self.explicit(gain))
             return
-        self.w.show(self.K, *sides, own)
+        self.w.show(self.K, *(sides[:1] if self.n > 2 and sides else [*sides, self.explicit(gain)]))
         self.w.say("With the entries put in, and simplified,")
         self.w.conclude(self.K)
 
@@ -202,7 +205,10 @@ def ackermann(w: Working) -> None:
     else:
         _, power = x.let(M.name, at_F, _at_matrix(x))
     w.say("So the gain is")
-    sides = times(-x.sign, x.times(q, M)), times(-x.sign, x.times(x.explicit(row), x.explicit(power)))
+    sides = (
+        times(-x.sign, x.times(q, M)),
+        times(-x.sign, x.times(x.explicit(row), x.explicit(power))) if n < 4 else None,
+    )
     x.conclude(*sides, gain=matrices.scaled(matrices.multiply(row, power), -x.sign))
 
 
