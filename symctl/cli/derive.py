@@ -8,6 +8,7 @@ import typer
 
 from symctl.cli import problem as given_as
 from symctl.cli.guard import UNUSABLE, WRONG, guarded, write
+from symctl.errors import InputError
 
 _CONFIRMED_DIGITS = 50
 
@@ -47,6 +48,8 @@ def derive(
     with guarded(timeout):
         from symctl.notes import data, documents, terminal
 
+        if style is Format.json and (steps or by):
+            raise InputError("JSON has no steps. Choose another format, or use report.steps in Python.")
         report = given_as.report_for(context, problem or [])
         names = ",".join(only) if only else None
         check = report.verify(max(digits or 0, _CONFIRMED_DIGITS), names)

@@ -56,6 +56,7 @@ def slides(page: Page) -> str:
         r"\setbeamertemplate{navigation symbols}{}",
         r"\setbeamertemplate{frametitle continuation}[from second]",
         r"\allowdisplaybreaks",
+        r"\splitmaxdepth=0pt % so that a tall formula does not hang over the foot of a slide",
     ]
     opening = [r"\frame{\titlepage}"] * bool(page.title.strip())
     frames = [frame for block in document.blocks() for frame in _frames(block)]
@@ -74,7 +75,7 @@ def _frames(block: Block) -> list[str]:
             frames.append([])
         frames[-1].append(line)
         is_in_display = line == r"\begin{align*}" or (is_in_display and line != r"\end{align*}")
-    opening = rf"\begin{{frame}}[t,allowframebreaks]{{{block.heading}}}"
+    opening = rf"\begin{{frame}}[t,allowframebreaks=0.93]{{{block.heading}}}"
     return ["\n".join([opening, *lines, r"\end{frame}"]) for lines in frames]
 
 

@@ -119,10 +119,12 @@ class Latex(Printer):
         return False
 
     def joint(self, left: Expr, right: Expr, is_enclosed: bool) -> str:
+        if not is_enclosed and left == right:
+            return r" \cdot "
         if is_enclosed or right.is_symbol or isinstance(right, Identity | Entry):
             return r"\, " if isinstance(left, Determinant | AppliedUndef) else " "
         are_leaves = not (left.is_Add or is_written(left) or is_written(right) or right.is_Function)
-        return r" \cdot " if self(right)[0].isdigit() or are_leaves or left == right else r"\, "
+        return r" \cdot " if self(right)[0].isdigit() or are_leaves else r"\, "
 
     def around(self, x: Any, is_broken: bool) -> tuple[str, str, bool]:
         left, right = (r"\Bigl", r"\Bigr") if is_broken else (r"\left", r"\right")

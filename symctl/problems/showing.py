@@ -103,6 +103,12 @@ class Steps:
         rest = [("=", side) for side in sides[1 : -1 if is_rounded else None]]
         if len(sides) > 2 and _is_rearranged(*chain.sides[-2:]):
             del rest[len(sides) - 3]
+        if (
+            isinstance(sides[0], MatrixSymbol)
+            and rest
+            and getattr(rest[0][1], "name", 0) == look.notation.matrix(sides[0].name)
+        ):
+            del rest[0]  # C = C, where H is called C
         if look.notation.numbers == "decimal":
             rest = [(self._sign(side, x), x) for _, side in rest for x in [mapped(side, self._rounded)]]
         needed = len(rest) - (not (is_rounded or chain.is_summary))

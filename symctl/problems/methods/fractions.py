@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from sympy import Expr, S
 
-from symctl.algebra import polynomials
+from symctl.algebra import polar, polynomials
 from symctl.algebra.field import Ratio
 from symctl.algebra.modes import Mode
+from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.signals import Signals
 from symctl.operators import plus
 from symctl.problems.methods.resolvent import completed, shifted_variable
@@ -19,6 +20,7 @@ class Elementary(NamedTuple):
     value: Ratio
     above: Expr
     below: Expr
+    pole: Expr | None = None  # one of a pair that was parted
 
     def written(self, *factors: Expr) -> Expr:
         return multiply(*factors, self.above, self.below)
@@ -41,6 +43,9 @@ class Fractions:
             if mode.is_named:
                 terms += [(c, self._fraction(mode, order, n)) for n, c in enumerate(numerator) if c][::-1]
                 continue
+            if work.x_index and order == 1 and mode.degree == 2 and (found := self._real_pair(mode, numerator)):
+                terms += found
+                continue
             found = Terms()
             for power in range(order, 0, -1):
                 numerator, rest = polynomials.divide(work, numerator, mode.polynomial)
@@ -48,6 +53,20 @@ class Fractions:
                     rest = [rest[0] + rest[1] * mode.eigenvalues[0].centre, rest[1]]
                 found += [(c, self._fraction(mode, power, n)) for n, c in enumerate(rest) if not work.vanishes(c)][::-1]
             terms += found
+        return terms
+
+    def _real_pair(self, mode: Mode, numerator: Polynomial) -> Terms:
+        """Part two real poles that only a square root tells apart, as the golden ratio from its conjugate."""
+        work, (e,), terms = self._work, mode.eigenvalues, Terms()
+        for n, offset in enumerate(
+            [e.frequency, -e.frequency] if e.frequency and e.hyperbolic and not polar.as_written(work, e) else []
+        ):
+            pole = work.form.product(e.centre + offset)
+            fraction = Elementary(
+                work.field.reciprocal(work.x - e.centre - offset), S.One, 1 / (work.symbol(work.x) - pole), pole
+            )
+            weight = polynomials.evaluate(numerator, e.centre + offset) / (offset * 2)
+            terms += [(weight, self.met.setdefault((mode, 1, -n), fraction))] if weight else []
         return terms
 
     def _fraction(self, mode: Mode, power: int, degree: int) -> Elementary:

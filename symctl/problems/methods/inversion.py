@@ -159,7 +159,10 @@ def _list_samples(w: Working, f: Any) -> None:
 def z_pairs(w: Working, fractions: Fractions, spectrum: Spectrum) -> dict[Any, Expr]:
     """Look up z times each fraction in the table, and return the sequences."""
     k, sequences = w.problem.index, Sequences(spectrum, w.problem.index)
-    found = {x: sequences.invert(x.value * spectrum.work.z) for x in fractions.in_order()}
+    found = {
+        x: sequences.invert(x.value * spectrum.work.z) if x.pole is None else polar.power(x.pole, k)
+        for x in fractions.in_order()
+    }
     w.say("The table has")
     for x, sequence in found.items():
         w.show(ZTransform(sequence, k, z), x.written(z))
@@ -174,7 +177,7 @@ def partial_fractions(w: Working) -> None:
     terms = fractions.split(value / work.z)
     w.say("Each pair in the table has a factor $z$, so divide by $z$ before taking partial fractions:")
     w.show(over(name, z), fraction(spectrum, value / work.z), fractions.written(terms))
-    w.say("and multiply by $z$ again:")
+    w.say("Multiply by $z$ again:")
     w.show(name, fractions.written(terms, z))
     found = z_pairs(w, fractions, spectrum)
     _conclude(w, subject, plus(*(weighted(work.form.product(c), found[x]) for c, x in terms)), delay)

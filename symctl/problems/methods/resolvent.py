@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sympy import Add, Expr, Identity, ImmutableMatrix, MatrixSymbol, Mul, S
+from sympy import Add, Expr, Identity, ImmutableMatrix, MatrixSymbol, S
 
 from symctl.algebra import matrices
 from symctl.algebra.field import Ratio
@@ -134,8 +134,4 @@ def fraction(spectrum: Spectrum, value: Ratio) -> Expr:
     top = work.factorer.lowest_terms(top)
     if not value:
         return S.Zero
-    above, below = work.form.fraction([top], [], top), [completed(mode) ** n for mode, n in poles.items()]
-    has_fraction = any(
-        x.is_Add and any(y.as_numer_denom()[1].free_symbols for y in x.args) for x in Mul.make_args(above)
-    )
-    return over(above, multiply(*below)) if has_fraction else multiply(above, *(1 / x for x in below))
+    return multiply(work.form.product(work.factorer.split(top)), *(completed(mode) ** -n for mode, n in poles.items()))

@@ -118,9 +118,13 @@ def laplace(w: Working) -> None:
     w.say("The exponential is the inverse Laplace transform of the resolvent:")
     w.show(flow(A), inverse_laplace(inverse))
     terms = [list(map(fractions.split, row)) for row in resolvent(w, square)]
-    if (split := explicit(terms, fractions.written)) != w.chains[-1].sides[-1]:
-        w.say("In partial fractions,")
+    whole, split = w.chains[-1].sides[-1], explicit(terms, fractions.written)
+    places = [(i, j) for i, row in enumerate(terms) for j, entry in enumerate(row) if len(entry) > 1]
+    w.say("In partial fractions,")
+    if places and plant.n == 2:
         w.show(inverse, split)
+    for i, j in places if plant.n > 2 else ():
+        w.show(Entry(w.matrix("(s I - A)^(-1)", whole), S(i + 1), S(j + 1)), split[i, j])
     laplace_pairs(w, fractions, plant)
 
     def added(sample: Any) -> ImmutableMatrix:

@@ -78,12 +78,15 @@ def by_resolvent(w: Working) -> None:
         explicit(adjugate, work.form.monic),
     )
     left = matrices.multiply(h, adjugate)
-    above = explicit(matrices.multiply(left, g), lambda x: in_powers(list(map(algebra.write, coefficients(x)))))
+    top = matrices.multiply(left, g)
+    above = explicit(top, lambda x: in_powers(list(map(algebra.write, coefficients(x)))))
     w.say("Multiply by $H$ on the left and by $G$ on the right:")
     w.conclude(
         Gz,
         plus(times(over(1, below), explicit(left, work.form.monic), algebra.explicit(g)), direct),
-        plus(over(above[0], below) if len(above) == 1 else times(over(1, below), above), direct),
+        plus(over(above[0], below) if len(above) == 1 else times(over(1, below), above), direct)
+        if not any(x.denominator.powers for row in top for x in row)
+        else None,
     )
 
 
