@@ -140,6 +140,8 @@ def times(*factors: Expr | int) -> Expr:
     flat = [y for x in factors for y in (x.args if isinstance(x, PRODUCTS) else [S(x) if isinstance(x, int) else x])]
     if any(x is S.Zero for x in flat):
         return S.Zero
+    if sum(map(_is_matrix, flat)) > 1:
+        flat = [x for x in flat if not isinstance(x, Identity)]
     kept = [S.NegativeOne] * (sum(x is S.NegativeOne for x in flat) % 2)
     kept += [x for x in flat if x is not S.One and x is not S.NegativeOne]
     if len(kept) < 2:

@@ -127,7 +127,7 @@ class Displays:
         may_join = False
         for i, (sign, side) in enumerate(line.rest):
             relation, head = _RELATIONS[sign], "" if rows else label
-            is_needed = i >= line.needed
+            is_needed = i >= line.needed or (i == len(line.rest) - 1 and len(rows) <= stands_alone)
             if may_join and self.fits(joined := f"{rows[-1].partition('&')[2]} {relation} {spell(side)}", room + 3):
                 rows[-1] = f"{rows[-1].partition('&')[0]}&{joined}"
             elif self.fits(spell(side), room):

@@ -34,6 +34,7 @@ def markdown(page: Page) -> str:
 
 class Document(ABC):
     new_line = ""  # opens a paragraph
+    _has_margins = False  # that a table may not cross
 
     def __init__(self, page: Page, paper: Paper = FRAGMENT, decimals: bool = False) -> None:
         self.page, self.paper = page, paper
@@ -134,7 +135,7 @@ class Document(ABC):
             formula = section.formula
             if decimal is not None and len(short := entries([formula.value, decimal])) == 2 and self._is_short(short):
                 formula, decimal = Formula(formula.label, *short), None
-            parts += ["Hence"] * bool(parts) + [self._formulas([formula])]
+            parts += [*(x.closing for x in section.workings[-1:] if x.lines), self._formulas([formula])]
         parts += self._where(section.where)
         if decimal is not None:
             formula = Formula(section.formula.label, decimal)
@@ -195,12 +196,15 @@ class Document(ABC):
 
     def _pairs(self, pairs: Worked) -> list[str]:
         (table,) = pairs.tables
-        if self._fits(table):
-            parts = [self._grids(self._cells(table, r"\displaystyle "), int(self.paper.height / 2.4), "c")]
-        else:
-            rows = ([Formula(*x) for x in zip(table.header, row, strict=True)] for row in table.rows)
-            parts = [x for n, row in enumerate(rows, 1) for x in (f"Pair {n}:", self._formulas(row))]
-        return [*map(self.prose, pairs.remarks), *parts, *self._where([x for y in pairs.lines for x in y.where])]
+        rows, wide = list(table.rows), list[Any]()
+        while rows and self._has_margins and not self._fits(Table(table.header, rows)):
+            wide.append(max(rows, key=lambda row: sum(self.spell.width(self.spell(x)) for x in row)))
+            rows.remove(wide[-1])
+        cells = self._cells(Table(table.header, rows), r"\displaystyle ")
+        parts = [self._grids(cells, int(self.paper.height / 2.4) - 1, "c")]
+        for row in (x for x in table.rows if x in wide):
+            parts += ["Likewise,", self._formulas([Formula(*x) for x in zip(table.header, row, strict=True)])]
+        return [*map(self.prose, pairs.remarks), *parts]
 
     def _conditions(self) -> Block:
         parts = []
@@ -235,6 +239,7 @@ class Document(ABC):
 
 class LatexDocument(Document):
     new_line = r"\par\noindent "
+    _has_margins = True
 
     def typed(self, text: str) -> str:
         return escape(text)

@@ -11,7 +11,6 @@ from sympy import (
     Determinant,
     Expr,
     I,
-    Identity,
     Integral,
     InverseLaplaceTransform,
     Limit,
@@ -26,7 +25,7 @@ from symctl.notes import metrics
 from symctl.notes.order import Product
 from symctl.notes.printer import Printer
 from symctl.numeric.evaluation import Det
-from symctl.operators import At, Between, Entry, InverseZTransform, Residue, ZTransform, is_written
+from symctl.operators import At, Between, Entry, InverseZTransform, Over, Residue, ZTransform, is_written
 from symctl.symbols import GREEK
 
 _LETTERS = {*GREEK, "pi", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
@@ -76,8 +75,8 @@ class Latex(Printer):
     big_brackets = r"\Bigl(", r"\Bigr)"
 
     def name(self, name: str) -> str:
-        if name.endswith("_bar") and name != "_bar":
-            return rf"\bar{{{self.name(name[:-4])}}}"
+        if name[1:].endswith(("_bar", "_hat", "_dot")):
+            return rf"\{name[-3:]}{{{self.name(name[:-4])}}}"
         spelled = "".join(_greek(c) or c for c in name)
         match = re.fullmatch(r"\\?([A-Za-z]+)(?:_?\{?([A-Za-z0-9_]+?)\}?)??('*)", spelled)
         if not match:
@@ -119,12 +118,12 @@ class Latex(Printer):
         return False
 
     def joint(self, left: Expr, right: Expr, is_enclosed: bool) -> str:
-        if not is_enclosed and left == right:
-            return r" \cdot "
-        if is_enclosed or right.is_symbol or isinstance(right, Identity | Entry):
-            return r"\, " if isinstance(left, Determinant | AppliedUndef) else " "
         are_leaves = not (left.is_Add or is_written(left) or is_written(right) or right.is_Function)
-        return r" \cdot " if self(right)[0].isdigit() or are_leaves else r"\, "
+        is_name = right.is_symbol or isinstance(right, Entry)
+        if not is_enclosed and (left == right or self(right)[0].isdigit() or (are_leaves and not is_name)):
+            return r" \cdot "
+        is_apart = isinstance(left, Determinant | AppliedUndef | Over) or "(" in getattr(right, "name", "")
+        return r"\, " if is_apart or isinstance(right, AppliedUndef | Over) else " "
 
     def around(self, x: Any, is_broken: bool) -> tuple[str, str, bool]:
         left, right = (r"\Bigl", r"\Bigr") if is_broken else (r"\left", r"\right")
@@ -144,13 +143,14 @@ class Latex(Printer):
             self._inline(places[isinstance(x, Integral | Sum | Between)]),
         )
         fences = (". ", "|") if isinstance(x.args[0], MatrixBase) and len(x.args[0]) > 1 else "[]"
+        becomes = r" \to " if places[0].has(variable) else "="
         templates = {
             Integral: (rf"\int_{{{low}}}^{{{high}}} ", rf"\, d{name}", True),
             Sum: (rf"\sum_{{{name}={low}}}^{{{high}}} ", "", True),
             Limit: (rf"\lim_{{{name} \to {low}}} ", "", True),
             Residue: (rf"\operatorname*{{Res}}_{{{name}={low}}} ", "", True),
             Between: (left + fences[0], f"{right}{fences[1]}_{{{low}}}^{{{high}}}", False),
-            At: (f"{left}. ", f"{right}|_{{{name}={low}}}", True),
+            At: (f"{left}. ", f"{right}|_{{{name}{becomes}{low}}}", True),
         }
         return templates[type(x)]
 

@@ -67,6 +67,8 @@ class Notation:
     def fitted(self, parameters: Iterable[str], period: str | None, index: str) -> Notation:
         """Return the notation for one problem, whose period may have a name of its own. Refuse names that clash."""
         own, names = set(parameters), dict(self.names)
+        for gain, other in ("KL", "LK"):  # the two gains trade letters
+            names |= {other: gain} if names.get(gain) == other and other not in names else {}
         for name in names.keys() - own - {*_RENAMED, *_FUNCTIONS.values()}:
             raise unknown_name("name to change,", name, [*_RENAMED, *sorted(own - set(_RENAMED))])
         symbols = {name: new for name, new in names.items() if name in own and name != "T"}

@@ -118,7 +118,9 @@ class Order:
 
     def _new_product(self, term: Expr) -> Product:
         number, rest = term.as_coeff_Mul()
-        top, bottom = (abs(number.p), number.q) if number.is_Rational and not self.is_decimal(number) else (None, 1)
+        is_surd = any(x is S.Pi or (x.is_Pow and x.base.is_Rational and x.is_number) for x in Mul.make_args(rest))
+        is_fraction = number.is_Rational and (not self.is_decimal(number) or (is_surd and number.q <= 12))
+        top, bottom = (abs(number.p), number.q) if is_fraction else (None, 1)
         above = [abs(number)] if top is None else [Rational(top)] * (top != 1)
         below = [Rational(bottom)] * (bottom != 1)
         for factor in sorted(rest.args, key=self._factor_key) if rest.is_Mul else [rest]:

@@ -89,6 +89,7 @@ class Worked(NamedTuple):
     lines: Sequence[Line]
     tables: Sequence[Table] = ()
     remarks: Sequence[Sentence] = ()
+    closing: str = ""  # leads to the result
 
 
 def grouped(lines: Sequence[Any]) -> list[list[Any]]:

@@ -73,7 +73,7 @@ class Plain(Printer):
             self, x.args[1] if isinstance(x, Integral | Sum) else x.args[1 : 3 + isinstance(x, Between)]
         )
         names = {Integral: "integral", Sum: "sum", Limit: "limit", Residue: "residue"}
-        where = f"{variable} {'->' if isinstance(x, Limit) else '='} {'..'.join(places)}"
+        where = f"{variable} {'->' if isinstance(x, Limit) or (x.args[-1].has(x.args[1]) and isinstance(x, At)) else '='} {'..'.join(places)}"
         if type(x) in names:
             return names[type(x)] + "(", f", {where})", False
         return "(", f" at {where})" if isinstance(x, At) else f" from {variable} = {' to '.join(places)})", False

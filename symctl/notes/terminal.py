@@ -112,6 +112,7 @@ class _Terminal:
         elif is_statement(section.exact):
             lines += self._clauses(section.formula, section.conditions, "Answer:" * bool(section.workings))
         elif not (section.is_rounded or section.is_concluded):
+            lines += [y for x in section.workings[-1:] if x.lines for y in self._prose(x.closing)]
             lines += self._formula(section.formula)
         lines += self._where(section.where)
         if section.decimal is not None and not (section.tables or section.is_concluded):
@@ -134,9 +135,10 @@ class _Terminal:
         spell, indent = self.spell, _INDENT * 3
         lines = self._scalar(indent, line.first)
         hang = " " * (len(lines[0]) if len(lines[0]) < self.width / 3 else len(indent) + 1)
-        is_open = len(lines) == 1
+        is_open, start = len(lines) == 1, list(lines)
         for i, (relation, side) in enumerate(line.rest):
             head = f"{lines[-1] if len(lines) == 1 and len(lines[0]) == len(hang) else hang} {relation} "
+            is_needed = i >= line.needed or (i == len(line.rest) - 1 and lines == start)
             is_grid = isinstance(side, MatrixBase) and side.rows > 1 and i >= min(line.needed, len(line.rest) - 1)
             if is_open and not is_grid and len(joined := f"{lines[-1]} {relation} {spell(side)}") <= self.width:
                 lines[-1] = joined
@@ -144,13 +146,13 @@ class _Terminal:
             if isinstance(side, MatrixBase) and len(side) > 1:
                 found = self._grid(head, side) or (self._entries(spell(line.first), side, indent, relation))
                 is_whole = found[0].startswith(head)
-                if not is_whole and i < line.needed:
+                if not (is_whole or is_needed):
                     continue
             else:
                 found, is_whole = self._scalar(head, side), True
-                if i < line.needed and (len(found) > _MAX_LINES or max(map(len, found)) > self.width):
+                if not is_needed and (len(found) > _MAX_LINES or max(map(len, found)) > self.width):
                     continue
-            is_first = i == 0 or lines == [indent + spell(line.first)]
+            is_first = lines == start and len(start) == 1
             lines = (lines[:-1] if head.strip() != relation or (is_first and not is_whole) else lines) + found
             is_open = len(found) == 1
         return lines
@@ -160,7 +162,7 @@ class _Terminal:
         lines = ["Laplace and z-transform pairs", *(y for x in pairs.remarks for y in self._prose(self._spelled(x)))]
         for row in table.rows:
             lines += ["", *(x for pair in zip(table.header, row, strict=True) for x in self._formula(Formula(*pair)))]
-        return lines + self._where([x for line in pairs.lines for x in line.where])
+        return lines
 
     def _clauses(self, formula: Formula, conditions: Sequence[Any], opening: str = "") -> list[str]:
         lines = []

@@ -118,7 +118,7 @@ def _model(problem: Problem, page: Page) -> list[Sentence]:
     is_direct = isinstance(problem.plant, StateSpace) and any(problem.plant.D)
     output = f" and $y({k}) = H x({k}){f' + D u({k})' * is_direct}$" * bool(outputs)
     discrete = f"$x({k} + 1) = F x({k}){f' + G u({k})' * bool(inputs)}${output}"
-    continuous = f"$dx/dt = A x{' + B u' * bool(inputs)}$" + f" and $y = C x{' + D u' * is_direct}$" * bool(outputs)
+    continuous = f"$x_dot = A x{' + B u' * bool(inputs)}$" + f" and $y = C x{' + D u' * is_direct}$" * bool(outputs)
     opening = f"The system obeys {continuous if problem.is_continuous else discrete}, with"
     found = [Sentence(opening * isinstance(problem.plant, StateSpace))]
     if problem.is_continuous:

@@ -105,7 +105,7 @@ def _section(
     for method, working in workings:
         if worked := steps.of(method, working, has_decimals=section.decimal is not None):
             section.workings = [*section.workings, worked]
-            section.is_concluded |= working.is_concluded or outcome.value == []
+            section.is_concluded |= working.is_concluded
     in_z = look.of if result.label in _IN_Z else lambda x: x
     section.decimal = section.decimal if section.decimal is None else in_z(section.decimal)
     if outcome.table:

@@ -122,7 +122,7 @@ class Report:
 
         Examples
         --------
-        >>> "\\Gamma" in derive("1/s^2").with_notation("Phi, h").latex("G")
+        >>> "Gamma" in derive("1/s^2").with_notation("Phi, h").latex("G")
         True
         """
         notation, solution = self._look.notation.changed(settings, names), self._solution

@@ -48,7 +48,8 @@ class Steps:
     def __init__(self, solution: Solution, glossary: Glossary, look: Look) -> None:
         self.solution, self.glossary, self.look = solution, glossary, look
         self.decimals = Decimals(look.digits or DEFAULT_DIGITS)
-        self._shown: dict[Any, Chain] = {}
+        self._shown: dict[Expr, Any] = {}  # what each first side was last shown to be
+        self._introduced: dict[Expr, Expr] = {}
         self._said: list[Any] = []
         self._failures: dict[str, str] = {}
         self._count = 0
@@ -66,17 +67,20 @@ class Steps:
         shown, values = dict(self._shown), _Values(working)
         last = working.chains[-1]
         for group in grouped(working.chains):
-            if all(_key(chain) in self._shown for chain in group) and not (group[-1] is last and working.is_concluded):
+            if all(self._shown.get(x.sides[0]) == _ending(x) for x in group) and not (
+                group[-1] is last and working.is_concluded
+            ):
                 chains += [chain for chain in group if chain.defines]
                 continue
             for chain in group:
                 is_result = chain.sides[-1] == working.value
                 exact, line = self._line(chain, values, has_decimals and is_result)
-                shown[_key(chain)] = chain
+                shown[chain.sides[0]] = _ending(chain)
                 chains.append(exact)
                 lines.append(line)
         if (wrong := self._checker.fault(working, chains, self.glossary.meanings)) is not None:
             self.glossary.restore(before)
+            self._introduced.clear()
             self._failures[f"{STEPS} {working.target.name}"] = failure(method, working, wrong)
             return None
         self._shown, self._count = shown, self._count + sum(len(line.rest) for line in lines)
@@ -86,7 +90,7 @@ class Steps:
         ]
         tables, remarks = ([x for x in found if x not in self._said] for found in (tables, working.remarks))
         self._said += [*tables, *remarks]
-        return Worked(f"By {method.phrase}" * bool(method.phrase), lines, tables, remarks)
+        return Worked(f"By {method.phrase}" * bool(method.phrase), lines, tables, remarks, working.closing)
 
     def _line(self, chain: Chain, values: "_Values", is_also_rounded: bool) -> tuple[Chain, Line]:
         """Return a chain as it is to be checked, and as it is shown. Decimals are right by construction."""
@@ -96,7 +100,9 @@ class Steps:
         decimal = self._decimal(values.put_in(sides[-1])) if is_rounded or is_also_rounded else None
         is_rounded &= decimal is not None
         if not (is_rounded or (is_written(sides[-1]) and not isinstance(sides[-1], MatrixBase))):
-            sides[-1], where = self.glossary.introduce(sides[-1])
+            known = self._introduced.get(sides[-1])
+            sides[-1], where = self.glossary.introduce(sides[-1]) if known is None else (known, [])
+            self._introduced[chain.sides[-1]] = sides[-1]
         if isinstance(sides[0], ZTransform) or (isinstance(sides[0], AppliedUndef) and sides[0].args == (z,)):
             sides[1:] = [mapped(side, look.of) for side in sides[1:]]
             decimal = decimal if decimal is None else mapped(decimal, look.of)
@@ -114,6 +120,7 @@ class Steps:
         needed = len(rest) - (not (is_rounded or chain.is_summary))
         if decimal is not None and (is_rounded or not self._is_as_typed(sides[-1], decimal)):
             rest.append((self._sign(values.put_in(sides[-1]), decimal), decimal))
+        rest = [("~" if i and rest[i - 1][0] == "~" else sign, x) for i, (sign, x) in enumerate(rest)]
         first = sides[0] if len(sides) > 1 or decimal is None else rest.pop()[1]
         rest += [chain.bound] if chain.bound else []
         inside = [leaf for side in (first, *(x for _, x in rest), *_values_of(chain)) for leaf in _all_leaves(side)]
@@ -190,8 +197,8 @@ def _is_rearranged(before: Expr, after: Expr) -> bool:
     return is_explicit and not is_factored and kinds[0] == kinds[1] and symbols_in([before]) == symbols_in([after])
 
 
-def _key(chain: Chain) -> Any:
-    return chain.sides[0], chain.sides[-1], chain.bound
+def _ending(chain: Chain) -> Any:
+    return chain.sides[-1], chain.bound
 
 
 def _values_of(chain: Chain) -> list[Expr]:

@@ -147,40 +147,77 @@ def _by_chains(w: Working, *, may_be_defective: bool) -> None:
         raise Inapplicable(f"{A.name} has a repeated eigenvalue with too few eigenvectors")
     _eigenvalues(w, subject)
     is_complex = any(e.frequency and not e.hyperbolic for e, _ in chains)
+    in_blocks, is_paired = is_defective or (is_complex and may_be_defective), is_complex and not may_be_defective
     w.say(
-        "Each has an eigenvector"
+        "Each eigenvalue has an eigenvector"
         + "; a repeated one that has too few gets a chain of generalised ones" * is_defective
         + ". Of a complex pair, one will do" * is_complex
         + ":"
     )
     _vectors(w, subject.square, chains)
     columns = [column for chain in chains for column in jordan.real_columns(chain)]
-    w.say(
-        "These vectors" + ", the complex ones by their real and imaginary parts," * is_complex + " are the columns of"
-    )
-    V = w.let(MatrixSymbol("V", n, n), explicit(matrices.transpose(columns), write))
     inverse = matrices.inverse(work, matrices.transpose(columns)) or []
-    w.say("Its inverse is")
-    w.show(raised(V, -1), explicit(inverse, write))
-    shape = "in Jordan form" if is_defective else "block diagonal" if is_complex else "diagonal"
-    w.say(f"In this basis ${A.name}$ is {shape}:")
-    blocks = jordan.diagonal([jordan.real_block(e, e.series(len(v)).terms) for e, v in chains])
-    J = w.let(MatrixSymbol("J", n, n), times(raised(V, -1), A, V), explicit(blocks, write))
     blocks = jordan.diagonal([jordan.real_block(e, subject.taylor(e, len(v))) for e, v in chains])
-    middle, written = subject.of(J), explicit(blocks, lambda x: subject.write([x]))
-    w.say("The function is applied to each " + ("block:" if is_defective or is_complex else "entry of the diagonal:"))
-    if middle is None:
-        middle = w.let(MatrixSymbol("f(J)", n, n), written)
+    form = jordan.diagonal([jordan.real_block(e, e.series(len(v)).terms) for e, v in chains])
+    shown = [explicit(x, write) for x in (matrices.transpose(columns), inverse, form)]
+    shown.append(explicit(blocks, lambda x: subject.write([x])))
+    if not in_blocks:
+        shown = _diagonal(subject, chains, columns, inverse, shown)
+    parts = (
+        " and their conjugates" if is_paired else ", the complex ones by their real and imaginary parts," * is_complex
+    )
+    w.say(f"These vectors{parts} are the columns of")
+    V = w.let(MatrixSymbol("V", n, n), shown[0])
+    w.say("Its inverse is")
+    w.show(raised(V, -1), shown[1])
+    w.say(f"In this basis ${A.name}$ is {'in Jordan form' if is_defective else 'block ' * in_blocks + 'diagonal'}:")
+    J = w.let(MatrixSymbol("J", n, n), times(raised(V, -1), A, V), shown[2])
+    w.say(f"The function is applied to each {'block' if in_blocks else 'entry of the diagonal'}:")
+    if (middle := subject.of(J)) is None:
+        middle = w.let(MatrixSymbol("f(J)", n, n), shown[3])
     else:
-        w.show(middle, written)
+        w.show(middle, shown[3])
     places = [(i, j) for i in range(n) for j in range(n) if blocks[i][j]]
     projections = [[[x * y for y in inverse[j]] for x in columns[i]] for i, j in places]
-    w.say("Back in the first basis,")
-    w.conclude(
-        *subject.sides,
-        times(V, middle, raised(V, -1)),
-        times(explicit(matrices.transpose(columns), write), written, explicit(inverse, write)),
-        _combined(subject, [blocks[i][j] for i, j in places], projections),
+    w.say("Back in the first basis" + ", where the imaginary parts cancel" * is_paired + ",")
+    total = _combined(subject, [blocks[i][j] for i, j in places], projections)
+    w.conclude(*subject.sides, times(V, middle, raised(V, -1)), times(shown[0], shown[3], shown[1]), total)
+
+
+def _diagonal(
+    subject: Subject, chains: Sequence[jordan.Chain], columns: Rows, inverse: Rows, shown: Sequence[ImmutableMatrix]
+) -> list[ImmutableMatrix]:
+    """Turn V, its inverse, J and f(J) from the real form, which has a block for each complex pair, into the diagonal one."""
+    work, (V, W, J, values), place = subject.square.work, (x.as_mutable() for x in shown), 0
+    write = work.form.product
+    for e, _ in chains:
+        for i, sign in enumerate((1, -1) if e.frequency and not e.hyperbolic else ()):
+            assert e.frequency is not None
+            V[:, place + i] = [
+                write(a) + multiply(I, write(b * sign)) for a, b in zip(*columns[place : place + 2], strict=True)
+            ]
+            W[place + i, :] = [
+                [
+                    write(a / 2) + multiply(I, write(b * -sign / 2))
+                    for a, b in zip(*inverse[place : place + 2], strict=True)
+                ]
+            ]
+            J[place + i, place + i] = write(e.centre) + multiply(I, write(e.frequency * sign))
+            J[place + i, place + 1 - i] = values[place + i, place + 1 - i] = S.Zero
+        for i in (
+            range(place, place + e.count) if e.frequency and (not e.hyperbolic or subject.function.func is exp) else ()
+        ):
+            values[i, i] = _at(subject, J[i, i])
+        place += e.count
+    return [x.as_immutable() for x in (V, W, J, values)]
+
+
+def _at(subject: Subject, value: Expr) -> Expr:
+    f, x = subject.function, subject.x
+    return (
+        exp(multiply(value, f.exp / x), evaluate=False)
+        if f.func is exp and not (f.exp / x).has(x)
+        else f.xreplace({x: value})
     )
 
 

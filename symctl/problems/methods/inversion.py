@@ -175,10 +175,11 @@ def partial_fractions(w: Working) -> None:
     spectrum, work = subject.rational.spectrum, subject.rational.work
     fractions = Fractions(Signals(spectrum))
     terms = fractions.split(value / work.z)
-    w.say("Each pair in the table has a factor $z$, so divide by $z$ before taking partial fractions:")
-    w.show(over(name, z), fraction(spectrum, value / work.z), fractions.written(terms))
-    w.say("Multiply by $z$ again:")
-    w.show(name, fractions.written(terms, z))
+    if len(terms) > 1:
+        w.say("Each pair in the table has a factor $z$, so divide by $z$ before taking partial fractions:")
+        w.show(over(name, z), fraction(spectrum, value / work.z), fractions.written(terms))
+        w.say("Multiply by $z$ again:")
+        w.show(name, fractions.written(terms, z))
     found = z_pairs(w, fractions, spectrum)
     _conclude(w, subject, plus(*(weighted(work.form.product(c), found[x]) for c, x in terms)), delay)
 
@@ -207,7 +208,16 @@ def residues(w: Working) -> None:
         )
         rest = fraction(spectrum, over_z * mode.value**order)
         limits = [_limit(rest, x, poles, order, k) for x in poles]
-        w.show(plus(*(Residue(integrand, z, x) for x in poles)), None if mode.is_zero else plus(*limits), found[-1])
+        each = [Residue(integrand, z, x) for x in poles]
+        if len(poles) == 1:
+            w.show(each[0], None if mode.is_zero else limits[0], found[-1])
+            continue
+        names = [
+            w.let(w.symbol(("rho", "c", "R"), f"{len(found)}{'ab'[i]}"), *pair)
+            for i, pair in enumerate(zip(each, limits, strict=True))
+        ]
+        w.say("Together they are real:")
+        w.show(plus(*names), found[-1])
     _conclude(w, subject, plus(*found), delay)
 
 
@@ -228,6 +238,7 @@ def _series(function: Rational, coefficients: Sequence[Ratio]) -> Expr:
 
 def _count(w: Working, function: Rational) -> int:
     count = len(w.value) if w.target.name == "samples" else _SAMPLES + function.relative_degree
+    w.closing = "These samples agree with the closed form"
     if count > _MAX_SAMPLES:
         raise Inapplicable(f"it would take more than {_MAX_SAMPLES} samples")
     return count

@@ -23,7 +23,7 @@ from symctl.problems.methods.working import Inapplicable, Working, in_powers
 from symctl.problems.results.design import unknown_gain
 from symctl.symbols import entries, multiply, z
 
-_DETERMINANT = ("D", "Lambda", "Theta")
+_DETERMINANT = ("Delta", "Lambda", "Theta")
 
 
 class Placement:
@@ -93,18 +93,29 @@ class Placement:
             self.algebra.rows(symbol, value, value.has(Det) or self.algebra.is_long([value], 1 + (self.n < 3)))
         )
 
-    def show_wanted(self) -> Expr:
+    def show_wanted(self) -> None:
         w, work = self.w, self.work
         factored = multiply(*(work.form.monic(polynomials.evaluate(x, work.z)) for x in self.factors))
         whose = "the estimation error" if self.is_dual else "the closed loop"
+        opening = self._observer() if self.is_dual else ""
         if not any(self.wanted[:-1]):
-            w.say(f"For {whose} to be dead-beat, all eigenvalues of {{}} must be zero:", self.loop)
+            w.say(f"{opening}For {whose} to be dead-beat, all eigenvalues of {{}} must be zero:", self.loop)
         else:
-            w.say(f"The poles of {whose} are the eigenvalues of {{}}. Their polynomial is to be", self.loop)
+            w.say(f"{opening}The poles of {whose} are the eigenvalues of {{}}. Their polynomial is to be", self.loop)
         expanded = work.form.monic(polynomials.evaluate(self.wanted, work.z))
         name = w.function("p", z, factored)(z)
         w.show(determinant(minus(times(z, Identity(self.n)), self.loop)), name, factored, expanded)
-        return name
+
+    def _observer(self) -> str:
+        """Say what the gain is the gain of."""
+        p, sign = self.w.problem, "+" if self.sign > 0 else "-"
+        k, has_input = p.index, size(p.plant)[1] > 0
+        drive, direct = f" + G u({k})" * has_input, f" + D u({k})" * any(self.algebra.system.D)
+        equations = {
+            "L": f"$x_hat({k} + 1) = F x_hat({k}){drive} {sign} L (H x_hat({k}){direct} - y({k}))$",
+            "L_current": f"$x_hat({k}) = v({k}) {sign} L (H v({k}){direct} - y({k}))$, with $v({k} + 1) = F x_hat({k}){drive}$",
+        }
+        return f"The observer is {equations[name]}. " if (name := self.w.target.name) in equations else ""
 
     def inverse(self, name: MatrixSymbol, rows: Rows) -> Rows | None:
         """Work out an inverse, unless it would be long."""
@@ -125,6 +136,7 @@ class Placement:
             raised(name, -1),
             times(over(1, below), self.explicit(adjugate)) if self.n > 1 else None,
             self.explicit(inverse),
+            is_summary=self.n > 1,
         )
         return inverse
 
@@ -178,13 +190,12 @@ def ackermann(w: Working) -> None:
     w.say("Ackermann's formula is")
     w.show(x.K, times(-x.sign, x.times(x.explicit(last), raised(R, -1), M)))
     w.say(f"It needs the {'observability' if x.is_dual else 'reachability'} matrix")
-    if is_usual:
-        w.show(w.matrix(letter), definition, w.meanings[letter])
-        rows = x.turned(
-            algebra.rows(R, w.meanings[letter], algebra.refers or algebra.is_long([w.meanings[letter]], 1 + (n < 3)))
-        )
+    value = w.meanings[w.matrix(letter).name] if is_usual else None
+    if value is not None and (algebra.refers or algebra.is_long([value], 1 + (n < 3))):
+        w.show(R, definition, value)
+        rows = x.turned(algebra.rows(R, value, True))
     else:
-        _, rows = x.let("W", definition, matrices.krylov(work, x.f, x.g))
+        _, rows = x.let(R.name, definition, matrices.krylov(work, x.f, x.g))
     inverse = x.inverse(R, rows)
     line = "column" if x.is_dual else "row"
     w.say(f"Of ${R.name}^(-1)$, only the last {line} is needed" + (":" if inverse else ". It comes by Cramer's rule:"))

@@ -11,7 +11,7 @@ from symctl.control.jury import Jury
 from symctl.control.systems import StateSpace
 from symctl.operators import At, derivative, determinant, minus, over, plus, raised, times
 from symctl.problems.loop_problem import LoopProblem
-from symctl.problems.methods.working import MAX_STATES, Inapplicable, Working
+from symctl.problems.methods.working import AGAIN, MAX_STATES, Inapplicable, Working
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.results.polynomials import jury_table
 from symctl.symbols import size, symbols_in, z
@@ -92,7 +92,7 @@ def jury(w: Working) -> None:
             w.say(
                 "Take the last coefficient over the first. Subtracting that multiple of the reversed polynomial lowers the degree:"
                 if i == 1
-                else "Again:"
+                else AGAIN
             )
             ends = (write(before.entries[n]) for n in (-1, 0))
             alpha = w.let(

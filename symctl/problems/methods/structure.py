@@ -137,7 +137,7 @@ def by_eigenvalues(w: Working) -> None:
         return exp(multiply(x, T) if x.has(I) else x * T)
 
     def slope(a: Expr, b: Expr) -> Expr:
-        return over(minus(image(a), image(b)) if b != 0 else image(a) - 1, a - b)
+        return over(minus(image(a), image(b)), a - b)
 
     w.say(
         f"In a basis of eigenvectors, ${letter}$ and ${letter}_c$ are scaled Vandermonde matrices. So each two eigenvalues "
@@ -157,7 +157,7 @@ def by_eigenvalues(w: Working) -> None:
         value = clock.time if e.is_zero else work.field.sum(clock.polynomial(e)) / e.polynomial[0]
         parts = [integrated(S.One, t, 0, T)] if e.is_zero else [slope(x, S.Zero) for x in values(e)]
         factor(_HOLD, parts, value, order)
-    w.say("The determinant is the product of all these:")
+    w.say(f"The determinant is that of ${letter}_c$ times the factors that the eigenvalues bring:")
     w.conclude(determinant(w.matrix(letter)), times(determinant(continuous), *factors))
 
 

@@ -40,13 +40,18 @@ def _tidy(w: Working, value: Expr) -> Expr:
     return Rational.of(w.problem.scope, ordinary(value)).write()
 
 
+def _in_real_form(shape: Shape) -> Expr:
+    """Return the sum of the one or two geometric series of a shape that has no power of k."""
+    b = shape.base
+    if shape.wave is None:
+        return z / (z - b)
+    even = b * (cos if shape.wave in (cos, sin) else cosh)(shape.rate)
+    return z * (z - even if shape.wave in (cos, cosh) else b * shape.wave(shape.rate)) / (z**2 - 2 * even * z + b**2)
+
+
 def _from_table(w: Working, shape: Shape) -> Expr:
     k, plain = w.problem.index, shape._replace(base=S.One)
-    if shape.wave is None:
-        value = z / (z - 1)
-    else:
-        even = (cos if shape.wave in (cos, sin) else cosh)(shape.rate)
-        value = z * (z - even if shape.wave in (cos, cosh) else shape.wave(shape.rate)) / (z**2 - 2 * even * z + 1)
+    value = _in_real_form(plain)
     w.say("The table has")
     w.show(ZTransform(_sequence(plain, k), k, z), value)
     if shape.base == 1:
@@ -71,7 +76,7 @@ def _by_summing(w: Working, shape: Shape) -> Expr:
         return times(half, (plus if is_even else minus)(*map(term, ratios))) if shape.wave else term(ratios[0])
 
     closed = combined(lambda x: over(1, minus(S.One, times(x, raised(z, -1)))))
-    value = _tidy(w, closed)
+    value = _tidy(w, _in_real_form(shape))
     w.say("Each is a geometric series:" if shape.wave else "This is a geometric series:")
     series = combined(lambda x: summed(raised(times(x, raised(z, -1)), k), k))
     w.show(ZTransform(sequence, k, z), series, closed, value)

@@ -18,6 +18,7 @@ from symctl.problems.solution import Solution
 from symctl.symbols import entries, nodes, size, z
 
 MAX_STATES = 8
+AGAIN = "Again:"  # the one sentence that is repeated; any other then covers both steps
 _MAX_NODES = 12_000  # in one side: some pages
 _MAX_SHORT = 34  # operations in the sums of a matrix that is calculated with as it stands
 
@@ -57,6 +58,7 @@ class Working:
         self.meanings: dict[Any, Any] = {}
         self.used: dict[Result, None] = {target: None}
         self.value = solution.outcome(target).value
+        self.closing = "Hence"  # leads to the result, if the steps do not give it themselves
         self._sentence = Sentence("")
 
     def result(self, name: str) -> Any:
@@ -86,7 +88,9 @@ class Working:
 
     def say(self, words: str, *values: Any) -> None:
         """Open the next step. A short formula stands between dollar signs, and {} in the place of each value."""
-        self._sentence = Sentence(words, tuple(tuple(x) if isinstance(x, list) else x for x in values))
+        sentence = Sentence(words, tuple(tuple(x) if isinstance(x, list) else x for x in values))
+        latest = next((chain.sentence for chain in self.chains[::-1] if chain.sentence.words), None)
+        self._sentence = Sentence("") if sentence == latest and words != AGAIN else sentence
 
     def remark(self, words: str, *values: Any) -> None:
         self.say(words, *values)
@@ -116,6 +120,8 @@ class Working:
     @property
     def is_concluded(self) -> bool:
         """Whether the steps give the result itself. A number may turn up by chance, so it must come last."""
+        if isinstance(self.value, list):
+            return [chain.sides[-1] for chain in self.chains[len(self.chains) - len(self.value) :]] == self.value
         chains = self.chains if isinstance(self.value, MatrixBase) else self.chains[-1:]
         return any(chain.sides[-1] == _plain(self.value) for chain in chains)
 
