@@ -14,6 +14,7 @@ from typing import Any
 
 from sympy import Add, Expr, S, cos, cosh, default_sort_key, exp, sin, sinh
 
+from symctl.algebra.cyclotomic import rejoined
 from symctl.algebra.factoring import Factorer
 from symctl.algebra.field import Angle, Factor, Ratio
 from symctl.algebra.monomials import Monomial, by_power, collect, value_of
@@ -102,6 +103,7 @@ class Form:
         value, result = self._roots(self._factorer.lowest_terms(value))
         exponential = [(f.index, e) for f, e in value.powers.items() if f.index and self._is_exponential(f.index)]
         rest = {factor: power for factor, power in value.powers.items() if not self._is_exponential(factor.index)}
+        rest = rejoined(self._field, rest)
         binomials = [factor for factor in rest if factor.terms == 2 and not factor.outer]
         for a, b in combinations(binomials, 2):  # (a - b)(a + b) is a^2 - b^2
             if rest.get(a, 0) == rest.get(b) and a.generators == b.generators and len(both := a.poly * b.poly) == 2:

@@ -64,7 +64,10 @@ def report_for(context: typer.Context, arguments: list[str]) -> Any:
     given = {**given, **options, "assume": [given["assume"], *assume] if "assume" in given else assume}
     report = Report(Solution(read_problem(None if is_file else problem, given, title, remarks)))
     report = report.at(values_of(values["at"], "--at")) if values["at"] else report
+    stated = getattr(report._problem, "sign", None)
     report = report.with_notation(",".join(values["notation"])) if values["notation"] else report
+    if values["sign"] is not None and report._look.notation.sign not in (None, stated):
+        raise InputError("--sign and --notation give different feedback laws.")
     return report if values.get("digits") is None else report.evalf(values["digits"])
 
 

@@ -105,6 +105,7 @@ class Displays:
     def chains(self, lines: Sequence[Line]) -> list[str]:
         """Return the rows of some equations that belong together."""
         spell, width = self.spell, self.paper.width
+        lines = [line.without_repeats(spell) for line in lines]
         texts = [[spell(line.first), *(f"{_RELATIONS[r]} {spell(x)}" for r, x in line.rest)] for line in lines]
         wholes = list(map(" ".join, texts))
         if len(lines) > 1 and all(self.fits(whole, width / 2 - 3) for whole in wholes):
@@ -124,17 +125,17 @@ class Displays:
         """A side in the middle is left out if it cannot be made to fit."""
         spell, room, label = self.spell, self._room(left), self.spell(line.first)
         rows = self.broken("", line.first, "", "", left) if stands_alone else []
-        may_join = False
+        may_join = is_split = False
         for i, (sign, side) in enumerate(line.rest):
-            relation, head = _RELATIONS[sign], "" if rows else label
+            relation, head = _RELATIONS[sign], "" if rows and not is_split else label
             is_needed = i >= line.needed or (i == len(line.rest) - 1 and len(rows) <= stands_alone)
             if may_join and self.fits(joined := f"{rows[-1].partition('&')[2]} {relation} {spell(side)}", room + 3):
                 rows[-1] = f"{rows[-1].partition('&')[0]}&{joined}"
             elif self.fits(spell(side), room):
-                rows, may_join = [*rows, f"{head} &{relation} {spell(side)}".lstrip()], True
+                rows, may_join, is_split = [*rows, f"{head} &{relation} {spell(side)}".lstrip()], True, False
             elif isinstance(side, MatrixBase) and len(side) > 1:
                 rows += self._value(label, side, relation, "", left) if is_needed else []
-                may_join &= not is_needed
+                may_join, is_split = may_join and not is_needed, is_split or is_needed
             else:
                 pieces = spell.lines(side, room - 1)
                 if is_needed or (len(pieces) <= _MAX_LINES and all(self.fits(x, room) for x in pieces)):

@@ -17,6 +17,7 @@ from symctl.notes.statements import clauses
 from symctl.symbols import entries, is_statement
 
 FRAGMENT = Paper(65, 36)  # the article class at 10, 11 or 12 pt
+_KEPT = 4  # lines
 
 
 class Block(NamedTuple):
@@ -104,7 +105,7 @@ class Document(ABC):
 
     def _given(self) -> Block:
         page, spell = self.page, self.spell
-        opening, *closing = map(self.prose, page.model or [""])
+        opening, *closing = map(self.prose, page.model or [Sentence("")])
         parts = [opening, self._formulas(page.given)]
         if page.realisation:
             parts += ["It is realised as", self._formulas(page.realisation)]
@@ -131,6 +132,8 @@ class Document(ABC):
             parts += [x for i, table in enumerate(section.tables) for x in ["In decimals,"] * i + [self._table(table)]]
         elif is_statement(section.exact):
             parts += self._clauses(section.formula, section.conditions, "Answer: " * bool(parts))
+        elif section.exact == [] and not section.is_concluded:
+            parts.append("There are none.")
         elif not (section.is_rounded or section.is_concluded):
             formula = section.formula
             if decimal is not None and len(short := entries([formula.value, decimal])) == 2 and self._is_short(short):
@@ -155,7 +158,7 @@ class Document(ABC):
         return [*parts, *map(self._table, worked.tables), *map(self.prose, worked.remarks)]
 
     def _clauses(self, formula: Formula, conditions: Sequence[Any], opening: str = "") -> list[str]:
-        parts = []
+        parts: list[str] = []
         for words, claims in clauses(formula.value, str(formula.label), conditions):
             words = opening + words if opening and not parts else words if words == "or" else words.capitalize()
             parts += [words + "." * (not claims)] * bool(words)
@@ -207,7 +210,7 @@ class Document(ABC):
         return [*map(self.prose, pairs.remarks), *parts]
 
     def _conditions(self) -> Block:
-        parts = []
+        parts: list[str] = []
         for phrase, conditions in self.page.grouped_conditions().items() if self.page.has_solutions else ():
             short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < self.paper.width * 0.3]
             long = [c for c in conditions if c not in short]
@@ -251,7 +254,7 @@ class LatexDocument(Document):
         return rf"\par\smallskip\noindent\textbf{{{text}}}"
 
     def display(self, rows: Sequence[str]) -> str:
-        body = f"\\begin{{align*}}\n{_stacked(rows)}\n\\end{{align*}}"
+        body = f"\\begin{{align*}}\n{_stacked(rows, keeps=True)}\n\\end{{align*}}"
         return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup" if len(rows) > 2 else body
 
     def grid(self, cells: Sequence[Sequence[str]], align: str = "r") -> str:
@@ -266,9 +269,7 @@ class LatexDocument(Document):
     def figure(self, file: str, caption: Sentence) -> str:
         size = r"width=0.9\linewidth,height=0.7\textheight,keepaspectratio"
         size = size if self.paper.height < FRAGMENT.height else size.replace("0.7", "0.4")
-        return "\n".join(
-            [self.prose(caption), r"\begin{center}", rf"\includegraphics[{size}]{{{file}}}", r"\end{center}"]
-        )
+        return rf"{self.prose(caption)}\par\nopagebreak\medskip{{\centering\includegraphics[{size}]{{{file}}}\par}}"
 
 
 class MarkdownDocument(Document):
@@ -302,10 +303,16 @@ class MarkdownDocument(Document):
         return "\n\n".join(filter(None, parts))
 
 
-def _stacked(rows: Sequence[str]) -> str:
-    """Keep tall rows apart."""
-    gaps = ("[1ex]" * bool(re.search(r"\\begin|\\frac", a + b)) for a, b in pairwise(rows))
-    return "".join(f"{row} \\\\{gap}\n" for row, gap in zip(rows, gaps, strict=False)) + rows[-1]
+def _stacked(rows: Sequence[str], *, keeps: bool = False) -> str:
+    """Set tall rows apart. `keeps` forbids a page break inside a formula of a few lines."""
+    text, is_inside = rows[0], [row.startswith(r"&\quad") for row in rows]
+    for i, (a, b) in enumerate(pairwise(rows), 1):
+        is_long = any(
+            all(is_inside[n : n + _KEPT]) for n in range(max(i - _KEPT + 1, 0), min(i, len(rows) - _KEPT) + 1)
+        )
+        gap = "[1ex]" * bool(re.search(r"\\begin|\\frac", a + b))
+        text += f" \\\\{'*' * (keeps and is_inside[i] and not is_long and 'begin' not in a + b)}{gap}\n{b}"
+    return text
 
 
 def _listed(formulas: Iterable[str]) -> str:

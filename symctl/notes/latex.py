@@ -22,6 +22,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from symctl.notes import metrics
+from symctl.notes.notation import greek_name
 from symctl.notes.order import Product
 from symctl.notes.printer import Printer
 from symctl.numeric.evaluation import Det
@@ -40,6 +41,8 @@ _SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
     "|": r"\textbar{}",
 }
 _TEXT_SIGNS = "\u2013\u2014\u2018\u2019\u201c\u201d\xb0\xb1\xb2\xb3\xb5\xb7\xd7\xdf\xe6\xc6\xf8\xd8\u0142\u0141"
+_SIGNS = {"\u2192": r"\to", "\u2264": r"\le", "\u2265": r"\ge", "\u2260": r"\ne", "\u2248": r"\approx", "\u2212": "-"}
+_SIGNS |= {"\u221e": r"\infty", "\u207b": "^-", "\u221a": r"\surd", "\u2026": r"\ldots"}
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 
@@ -53,6 +56,9 @@ def _character(c: str) -> str:
         return " "
     if c.isascii() or c in _TEXT_SIGNS:
         return _SPECIAL.get(c, c)
+    if c in _SIGNS or unicodedata.decomposition(c).startswith(("<sub> 003", "<super> 003")):
+        raised = "^" if "super" in unicodedata.decomposition(c) else "_"
+        return rf"\ensuremath{{{_SIGNS.get(c) or raised + unicodedata.normalize('NFKC', c)}}}"
     if greek := _greek(c):
         return rf"\ensuremath{{\{greek}}}"
     letter, *marks = list(unicodedata.normalize("NFD", c))
@@ -60,9 +66,7 @@ def _character(c: str) -> str:
 
 
 def _greek(c: str) -> str | None:
-    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(c, "").replace("LAMDA", "LAMBDA"))
-    name = match and (match[2].lower() if match[1] == "SMALL" else match[2].capitalize())
-    return name if name in _LETTERS else None
+    return name if (name := greek_name(c)) in _LETTERS else None
 
 
 class Latex(Printer):
@@ -85,11 +89,14 @@ class Latex(Printer):
         below = ",".join(r"\infty" if part == "inf" else _word(part) for part in (subscript or "").split("_") if part)
         return _word(stem) + (f"_{{{below}}}" if below else "") + primes
 
+    def bold(self, name: str) -> str:
+        return rf"\mathbf{{{name}}}"
+
     def word(self, word: str) -> str:
         return rf"\text{{ {word} }}\mathopen{{}}"
 
     def entry(self, label: str, row: int, column: int, shape: tuple[int, int] = (2, 2)) -> str:
-        is_name = re.fullmatch(r"\\?[A-Za-z]+(_\{[\w,]+\})?|\\bar\{.*\}", label)
+        is_name = re.fullmatch(r"\\?[A-Za-z]+(_\{[\w,]+\})?|\\(bar|mathbf)\{\w+\}", label)
         place = f"{max(row, column)}" if 1 in shape else f"{row}{',' * (max(row, column) > 9)}{column}"
         return self.subscripted(label if is_name else rf"\bigl[{label}\bigr]", place)
 

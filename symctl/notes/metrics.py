@@ -13,6 +13,7 @@ _COMMANDS = {"sin": 15.7, "cos": 16.8, "tan": 17.9, "sinh": 21.2, "cosh": 22.3, 
 _COMMANDS |= {"lim": 17.3, "max": 22, "min": 20, "arcsin": 29, "arccos": 30, "arctan": 31, "quad": 10, "qquad": 20}
 _COMMANDS |= {"int": 11.7, "sum": 16.1, "cdot": 7.3, "cdots": 15, "dots": 15, "infty": 10, "to": 10, ",": 1.7, " ": 3.4}
 _COMMANDS |= dict.fromkeys(("displaystyle", "mathopen", "mathit", "mathcal", "bar", "hat", "dot"), 0)
+_COMMANDS |= {"mathbf": 1.2}
 _COMMANDS |= dict.fromkeys(("approx", "le", "ge", "ne", "times", "pm"), 13.4)
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}(?:\{c+\})?|\\\\(?:\[[^\]]*\])?|\\[A-Za-z]+|\\.|.")
 _SCRIPT = 0.82

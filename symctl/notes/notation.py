@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from itertools import combinations, count
 from typing import Any
@@ -43,6 +43,7 @@ class Notation:
     sign: int | None = None
     numbers: str | None = None  # without a choice, decimals come where the problem is numerical
     symbols: Mapping[str, str] = field(default_factory=dict)  # the new names of the problem's symbols
+    bold: Set[str] = frozenset()  # the letters that a parameter has, and a matrix may have too
 
     @property
     def is_changed(self) -> bool:
@@ -52,17 +53,17 @@ class Notation:
         """Return the notation with some settings, such as "Phi, h, x[k], K=L"."""
         if not isinstance(words, str):
             raise InputError('A notation is text, such as "Phi, h, z^-1".')
-        notation, pairs = self, dict(names)
-        for word in _words(words):
-            old, equals, new = word.partition("=")
-            if (word := _ALIASES.get(word, word)) in _WORDS:
-                setting = _WORDS[word]
-                notation = replace(notation, **{**setting, "names": {**notation.names, **setting.get("names", {})}})
-            elif equals:
-                pairs[old] = new
-            else:
+        settings: dict[str, Any] = {}
+        renamed, pairs = dict[str, str](), dict(names)
+        for word in (_ALIASES.get(x, x) for x in _words(words)):
+            if word not in _WORDS and "=" not in word:
                 raise InputError(f"{unknown_name('notation', word, _WORDS)} A single name is changed as in K=L.")
-        return replace(notation, names={**notation.names, **dict(map(_pair, pairs.items()))})
+            setting = dict(_WORDS.get(word, {}))
+            pairs |= {} if setting else dict([word.split("=", 1)])
+            for known, new in ((renamed, setting.pop("names", {})), (settings, setting)):
+                if any(known.setdefault(key, value) != value for key, value in new.items()):
+                    raise InputError(f"In the notation, {word} contradicts an earlier word.")
+        return replace(self, names={**self.names, **renamed, **dict(map(_pair, pairs.items()))}, **settings)
 
     def fitted(self, parameters: Iterable[str], period: str | None, index: str) -> Notation:
         """Return the notation for one problem, whose period may have a name of its own. Refuse names that clash."""
@@ -71,17 +72,25 @@ class Notation:
             names |= {other: gain} if names.get(gain) == other and other not in names else {}
         for name in names.keys() - own - {*_RENAMED, *_FUNCTIONS.values()}:
             raise unknown_name("name to change,", name, [*_RENAMED, *sorted(own - set(_RENAMED))])
-        symbols = {name: new for name, new in names.items() if name in own and name != "T"}
+        symbols = {name: new for name, new in names.items() if name in own and name not in list("ABCDFGHKLOPRT")}
         symbols |= {old: names[key] for old, key in ((period, "T"), (index, "k")) if old and key in names}
-        names = {name: new for name, new in names.items() if name in _RENAMED or "(" in name} | {"T": "T"}
+        names = {name: new for name, new in names.items() if name in _RENAMED or "(" in name}
         names |= {"T": symbols.get(period, period)} if period else {}
-        before = {name: name for name in (*"ABFGHKLOR", *"szte")} | {f"{name} ": name for name in (*own, index)}
-        after = {key: symbols.get(name, name) if key != name else names.get(key, key) for key, name in before.items()}
-        before["unit"], after["unit"] = "j", self.imaginary
-        for a, b in combinations(before, 2):
-            if _key(after[a]) == _key(after[b]) and before[a] != before[b]:
-                raise InputError(f"In this notation {after[a]} would mean two things. Give one of them another name.")
-        return replace(self, names=names, symbols=symbols)
+        self._check_clashes({name: symbols.get(name, name) for name in (*own, index)}, names)
+        for gain, unknown in (("K", "k{}"), ("L", "l_{}")):
+            if len(letter := names.get(gain, "").lower()) == 1 and not any(_stem(x) == letter != x for x in own):
+                symbols |= {x: f"{letter}{n}" for n in range(1, 10) if (x := unknown.format(n)) not in own}
+        shown = {symbols.get(name, name) for name in own} - {names.get("T", "T")}
+        return replace(self, names=names, symbols=symbols, bold={x for x in shown if len(x) == 1 and x.isupper()})
+
+    def _check_clashes(self, symbols: Mapping[str, str], names: Mapping[str, str]) -> None:
+        """A matrix may share its letter with a parameter, since it is then set in bold."""
+        scalars = [*symbols.items(), *((x, x) for x in "szte"), ("j", self.imaginary)]
+        matrices = [(x, names.get(x, x)) for x in "ABFGHKLORIp"]
+        for (a, new_a), (b, new_b) in combinations([*scalars, *matrices], 2):
+            is_told_apart = (a, new_a) in scalars and (b, new_b) in matrices and len(new_b) == 1 and new_b.isupper()
+            if _key(new_a) == _key(new_b) and a != b and not is_told_apart:
+                raise InputError(f"In this notation {new_a} would mean two things, {a} and {b}. Rename one of them.")
 
     def clear_of(self, spellings: Mapping[Any, str], taken: Iterable[str]) -> dict[Any, str]:
         """Return the spellings of a page's own names, with another letter for any that the notation has taken."""
@@ -98,7 +107,8 @@ class Notation:
 
     def function(self, name: str, argument: str) -> str:
         if argument in ("s", "z", "1") and not name.islower():
-            return self.names.get(f"{name}({argument.replace('1', 'z')})", name)
+            stem, line, rest = name.partition("_")
+            return self.names.get(f"{stem}({argument.replace('1', 'z')})", stem) + line + rest
         return self.matrix(name) if name.islower() else name
 
 
@@ -111,15 +121,15 @@ def _stem(name: str) -> str:
 
 
 def _words(text: str) -> list[str]:
-    text = "".join(map(_spelled, unicodedata.normalize("NFKC", text))).replace("\N{MINUS SIGN}", "-").replace("\\", "")
+    text = "".join(greek_name(c) or c for c in unicodedata.normalize("NFKC", text)).replace("\N{MINUS SIGN}", "-")
+    text = re.sub(r"\\([A-Za-z]+)", lambda match: match[1] if match[1].lower() in GREEK else match[0], text)
     text = re.sub(r"u\s*=\s*\+?(-?)\s*K\s*\*?\s*x", r"u=\1Kx", text)
     return [word for word in re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", text)) if word]
 
 
-def _spelled(c: str) -> str:
+def greek_name(c: str) -> str | None:
     match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(c, "").replace("LAMDA", "LAMBDA"))
-    name = match[2].lower() if match else ""
-    return c if not match or name not in GREEK else name if match[1] == "SMALL" else name.capitalize()
+    return match and (match[2].lower() if match[1] == "SMALL" else match[2].capitalize())
 
 
 def _pair(pair: tuple[str, Any]) -> tuple[str, str]:

@@ -81,6 +81,13 @@ class Line(NamedTuple):
     needed: int  # the sides before this one in `rest` may be left out for lack of room
     where: Sequence[Definition] = ()
 
+    def without_repeats(self, spell: Callable[[Expr], str]) -> "Line":
+        """Leave out each side that would be printed just as an earlier one is."""
+        texts = [re.sub(r"\s|\\,|\\cdot|\*", "", spell(x)) for x in (self.first, *(side for _, side in self.rest))]
+        kept = [i for i, (sign, _) in enumerate(self.rest) if sign not in "=~" or texts[i + 1] not in texts[: i + 1]]
+        needed = sum(i < self.needed for i in kept) if self.needed in kept or self.needed == len(self.rest) else 0
+        return self._replace(rest=[self.rest[i] for i in kept], needed=needed) if kept else self
+
 
 class Worked(NamedTuple):
     """The steps of one method, and what follows them."""

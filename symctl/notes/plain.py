@@ -37,6 +37,9 @@ class Plain(Printer):
     def name(self, name: str) -> str:
         return printable(name)
 
+    def bold(self, name: str) -> str:
+        return "eye" if name == "I" else name
+
     def word(self, word: str) -> str:
         return word
 
@@ -56,7 +59,7 @@ class Plain(Printer):
         return f"{above}/{below}"
 
     def needs_brackets_in_fraction(self, x: Expr) -> bool:
-        return bool(x.is_Add or x.is_Mul or "/" in self(x))
+        return bool(x.is_Add or x.is_Mul or "/" in self(x) or self(x)[0] == "-")
 
     def joint(self, left: Expr, right: Expr, is_enclosed: bool) -> str:
         return " * " if isinstance(left, Over) or "/" in self(left) + self(right) else "*"
@@ -73,7 +76,8 @@ class Plain(Printer):
             self, x.args[1] if isinstance(x, Integral | Sum) else x.args[1 : 3 + isinstance(x, Between)]
         )
         names = {Integral: "integral", Sum: "sum", Limit: "limit", Residue: "residue"}
-        where = f"{variable} {'->' if isinstance(x, Limit) or (x.args[-1].has(x.args[1]) and isinstance(x, At)) else '='} {'..'.join(places)}"
+        tends = isinstance(x, Limit) or (isinstance(x, At) and x.args[2].has(x.args[1]))
+        where = f"{variable} {'->' if tends else '='} {'..'.join(places)}"
         if type(x) in names:
             return names[type(x)] + "(", f", {where})", False
         return "(", f" at {where})" if isinstance(x, At) else f" from {variable} = {' to '.join(places)})", False

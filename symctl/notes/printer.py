@@ -21,7 +21,7 @@ from symctl.notes.statements import Chain, conjunction
 from symctl.notes.written import Written
 from symctl.numeric.evaluation import Det
 from symctl.operators import Call, Entry, is_written
-from symctl.symbols import is_negated, multiply
+from symctl.symbols import is_negated, multiply, negate
 
 BREAK = "\n"  # in a piece: it had better start a line
 _CALL = r"(?P<name>[^\W\d]\w*)(?:\((?P<argument>[a-z](?: ?[+-] ?\d+)?|-?\d+)\))?"
@@ -150,6 +150,8 @@ class Printer(ABC):
             return self._sign(x, 0) + self._unsigned(x)
         if isinstance(x, exp) or x is S.Exp1:
             return self.function("exp", x.args or [S.One])
+        if x.is_Pow and x.base.is_Integer and self.order.is_decimal(1 / x.base) and self._falls(x.exp):
+            return self.power(1 / x.base, negate(x.exp))  # 0.5^k, as it was typed
         if x.is_Pow:
             return self.power(*x.args)
         if isinstance(x, Heaviside | KroneckerDelta):
@@ -165,12 +167,23 @@ class Printer(ABC):
             return self.call(self.name(name), self(x.args[0]), is_sampled=hasattr(x, "is_sampled"))
         return self.function(type(x).__name__.replace("ComplexRootOf", "CRootOf"), _arguments(x))
 
+    def _falls(self, exponent: Expr) -> bool:
+        return any(is_negated(term) and self.order.is_index(term) for term in Add.make_args(exponent))
+
     def call(self, name: str, argument: str, *, is_sampled: bool) -> str:
         """Spell a function at a point, or a sequence at a sample."""
         style = self.notation.sequence if is_sampled else "x(k)"
         if style == "x_k":
             return self.subscripted(name, argument)
         return name + (f"[{argument}]" if style == "x[k]" else self.brackets(argument))
+
+    def matrix_name(self, name: str) -> str:
+        """Spell the name of a matrix, so that it can be told from a parameter of the same name."""
+        shown = self.notation.matrix(name)
+        return self.bold(self.name(shown)) if shown in self.notation.bold else self.name(shown)
+
+    def bold(self, name: str) -> str:
+        return name
 
     def label(self, text: str) -> str:
         """Spell a short formula that is given as text, such as det(z I - F), in this notation."""
@@ -183,7 +196,7 @@ class Printer(ABC):
                 return self.in_label(match[0])
             if not argument:
                 is_called = text[match.end() :].startswith("(") and name != "x"
-                return self.in_label(name) if name == "ln" else self.name(name if is_called else notation.matrix(name))
+                return self.in_label(name) if name == "ln" else self.name(name) if is_called else self.matrix_name(name)
             is_sampled = name.islower() and argument[0] not in "xszt"
             return self.call(self.name(notation.function(name, argument)), self.label(argument), is_sampled=is_sampled)
 
@@ -195,9 +208,7 @@ class Printer(ABC):
         if isinstance(x, Heaviside):
             return self.function("step", x.args[:1])
         argument = x.args[0] - x.args[1]
-        terms = Add.make_args(argument)
-        is_turned = any(is_negated(term) and self.order.is_index(term) for term in terms)
-        return self.call(self.name("delta"), self(-argument if is_turned else argument), is_sampled=True)
+        return self.call(self.name("delta"), self(-argument if self._falls(argument) else argument), is_sampled=True)
 
     def _sign(self, term: Expr, position: int) -> str:
         negative = self.order.product(term).negative
@@ -211,7 +222,7 @@ class Printer(ABC):
         return self.times.join(map(self.factor, factors)) or "1"
 
     def factor(self, factor: Expr) -> str:
-        return self.brackets(self(factor)) if factor.is_Add else self(factor)
+        return self.brackets(self(factor)) if factor.is_Add or factor.is_Mul or is_negated(factor) else self(factor)
 
     def base(self, base: Expr) -> str:
         """Spell what is raised to a power."""

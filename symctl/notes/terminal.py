@@ -119,7 +119,7 @@ class _Terminal:
             decimal = Formula(label, section.decimal)
             is_set = is_statement(section.decimal)
             lines += self._clauses(decimal, (), "in decimals") if is_set else self._formula(decimal, relation="~")
-        return lines + [line for x in section.remarks for line in self._prose(self._spelled(x))]
+        return lines + [line for x in section.remarks for line in self._prose(self._as_typed._spelled(x))]
 
     def _worked(self, worked: Worked, is_one_of_several: bool) -> list[str]:
         lines = self._prose(f"{self._spelled(worked.title)}:") * (is_one_of_several and bool(worked.title))
@@ -132,29 +132,28 @@ class _Terminal:
 
     def _chain(self, line: Line) -> list[str]:
         """A side in the middle is left out if it cannot be made to fit."""
-        spell, indent = self.spell, _INDENT * 3
-        lines = self._scalar(indent, line.first)
-        hang = " " * (len(lines[0]) if len(lines[0]) < self.width / 3 else len(indent) + 1)
-        is_open, start = len(lines) == 1, list(lines)
+        spell, indent, line = self.spell, _INDENT * 3, line.without_repeats(self.spell)
+        label = self._scalar(indent, line.first)
+        is_short = len(label) == 1 and len(label[0]) < self.width / 3
+        lines, opening, is_open = list[str](), label, False  # the opening is still to be written
         for i, (relation, side) in enumerate(line.rest):
-            head = f"{lines[-1] if len(lines) == 1 and len(lines[0]) == len(hang) else hang} {relation} "
-            is_needed = i >= line.needed or (i == len(line.rest) - 1 and lines == start)
-            is_grid = isinstance(side, MatrixBase) and side.rows > 1 and i >= min(line.needed, len(line.rest) - 1)
-            if is_open and not is_grid and len(joined := f"{lines[-1]} {relation} {spell(side)}") <= self.width:
-                lines[-1] = joined
+            is_needed = i >= line.needed or (i == len(line.rest) - 1 and not lines)
+            is_matrix = isinstance(side, MatrixBase) and len(side) > 1
+            is_grid = is_matrix and side.rows > 1 and i >= min(line.needed, len(line.rest) - 1)
+            joined = f"{(opening or lines)[-1]} {relation} {spell(side)}"
+            if (len(opening) == 1 or is_open) and not is_grid and len(joined) <= self.width:
+                lines[len(lines) - (not opening) :], opening, is_open = [joined], [], True
                 continue
-            if isinstance(side, MatrixBase) and len(side) > 1:
-                found = self._grid(head, side) or (self._entries(spell(line.first), side, indent, relation))
-                is_whole = found[0].startswith(head)
-                if not (is_whole or is_needed):
-                    continue
-            else:
-                found, is_whole = self._scalar(head, side), True
-                if not is_needed and (len(found) > _MAX_LINES or max(map(len, found)) > self.width):
-                    continue
-            is_first = lines == start and len(start) == 1
-            lines = (lines[:-1] if head.strip() != relation or (is_first and not is_whole) else lines) + found
-            is_open = len(found) == 1
+            head = f"{(label[0] if opening else ' ' * len(label[0])) if is_short else indent + ' '} {relation} "
+            found = self._grid(head, side) if is_matrix else self._scalar(head, side)
+            if found and (is_needed or (len(found) <= _MAX_LINES and max(map(len, found)) <= self.width)):
+                lines, opening, is_open = [*lines, *opening * (not is_short), *found], [], len(found) == 1
+            elif is_needed:
+                lines, opening, is_open = (
+                    [*lines, *self._entries(spell(line.first), side, indent, relation)],
+                    label,
+                    False,
+                )
         return lines
 
     def _pairs(self, pairs: Worked) -> list[str]:

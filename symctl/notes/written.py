@@ -24,7 +24,7 @@ class Written:
         if isinstance(x, MatrixSymbol):
             return spell.label(x.name)
         if isinstance(x, Identity | ZeroMatrix):
-            return "I" if isinstance(x, Identity) else "0"
+            return spell.matrix_name("I") if isinstance(x, Identity) else "0"
         if isinstance(x, MatrixBase | BlockMatrix):
             rows = (x if isinstance(x, MatrixBase) else x.args[0]).tolist()
             return spell.matrix([list(map(spell, row)) for row in rows])

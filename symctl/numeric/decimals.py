@@ -3,9 +3,11 @@
 from collections import defaultdict
 from typing import Any
 
-from sympy import Add, CRootOf, Expr, Mul, S
+from sympy import Add, CRootOf, Determinant, Expr, Mul, S
+from sympy.core.function import AppliedUndef
 
 from symctl.numeric.evaluation import SWITCHES, Crossing, Evaluator, Root, to_float
+from symctl.operators import Entry
 from symctl.symbols import entrywise, is_statement, parts, s, z
 
 
@@ -37,7 +39,7 @@ class Decimals:
     def is_constant(self, expression: Expr) -> bool:
         """Tell whether an expression holds no symbol."""
         if expression not in self._constant:
-            self._constant[expression] = not expression.is_Symbol and all(map(self.is_constant, parts(expression)))
+            self._constant[expression] = not _is_name(expression) and all(map(self.is_constant, parts(expression)))
         return self._constant[expression]
 
     def _float(self, constant: Expr) -> Expr:
@@ -56,7 +58,7 @@ class Decimals:
         sums = [factor for factor in factors if factor.is_Add]
         if len(sums) == 1 and constant != 1:  # 0.5 (0.2 z + 0.1) is 0.1 z + 0.05, but 0.5 (z + 1) stays
             groups = self._spread(sums[0])
-            if not all(Add(*constants).is_Integer for constants in groups.values()):
+            if not all(Add(*c).is_Integer and (constant.is_Integer or abs(Add(*c)) == 1) for c in groups.values()):
                 inside = Add(*(self._term(constant * Add(*constants), x) for x, constants in groups.items()))
                 return Mul(inside, *(self._factor(factor) for factor in factors if not factor.is_Add))
         if len(sums) > 1 and not constant.is_Integer:  # a gain times (z - 0.88)(z + 0.967), as zeros are listed
@@ -77,7 +79,7 @@ class Decimals:
         if factor.is_Pow:  # 4^(k/2) is 2^k
             number, rest = factor.exp.as_coeff_Mul() if self.is_constant(factor.base) else (1, factor.exp)
             return self._rounded(factor.base**number) ** rest
-        if isinstance(factor, SWITCHES):
+        if isinstance(factor, (*SWITCHES, AppliedUndef, Entry, Determinant)):
             return factor
         return factor.func(*map(self._rounded, factor.args)) if factor.args else factor
 
@@ -97,6 +99,10 @@ class Decimals:
             else:
                 groups[shape].append(constant)
         return groups or {S.One: [S.Zero]}
+
+
+def _is_name(x: Expr) -> bool:
+    return bool(x.is_symbol or isinstance(x, AppliedUndef))
 
 
 def without_named_roots(value: Expr) -> Expr:

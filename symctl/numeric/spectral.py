@@ -37,7 +37,7 @@ def eigenvalues(fine: Calculator, A: Numbers) -> list[Any]:
 
 
 def exponential(context: Any, A: Numbers) -> Numbers:
-    """Return e^A. For a real matrix of modest scale, the series is summed in integers, ten times as fast as by `expm`."""
+    """Return e^A. For a real matrix of modest scale the series is summed in integers, far faster than by `expm`."""
     rows, n = A.tolist(), A.rows
     sizes = [context.mag(x) for row in rows for x in row if x]
     halvings = max([0, *sizes]) + n.bit_length() + 3

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from symctl.control.systems import StateSpace, TransferFunction, size
+from symctl.control.systems import Recurrence, StateSpace, TransferFunction, size
 from symctl.errors import CannotDeriveError, InputError, unknown_name
 from symctl.notes import handouts
 from symctl.notes.notation import Notation
@@ -32,10 +32,13 @@ from symctl.symbols import T, is_statement
 _STYLES = {".tex": ("article", "slides", "fragment"), ".pdf": ("article", "slides"), ".md": ("markdown",)}
 _QUESTIONS = {
     "stability": "Is the system asymptotically stable, marginally stable or unstable?",
-    "stable": "Do all the poles lie inside the unit circle?",
+    "stable": "Do all roots lie inside the unit circle?",
     "rows": "Draw up Jury's table.",
     "outside": "How many roots lie outside the unit circle?",
     "on_circle": "How many roots lie on the unit circle?",
+    "first_column": "List the first entries of the rows that the table finds.",
+    "a_coeffs": "Find the coefficients of the outputs in the recurrence, the latest sample first.",
+    "b_coeffs": "Find the coefficients of the inputs in the recurrence, the latest sample first.",
     "roc_radius": "Where does the series converge?",
     "pathological_periods": "At which periods does sampling cost reachability or observability?",
     "Step response": "Find the overshoot, the rise time and the settling time, and compare with the rules of thumb.",
@@ -96,7 +99,9 @@ def _asked(problem: Problem, results: Sequence[Result], methods: Methods) -> dic
             raise InputError(f"A method is given for {key}, which is not among the results. Name it with only.")
         owners = [look_up(problem, key)] if key else [x for x in results if name == "all" or name in known[x]]
         if not owners:
-            raise unknown_name("method", name, dict.fromkeys(x for names in known.values() for x in names))
+            raise unknown_name(
+                "method for these results called", name, dict.fromkeys(x for names in known.values() for x in names)
+            )
         for result in owners:
             asked.setdefault(result, []).append(name)
     return asked
@@ -104,10 +109,14 @@ def _asked(problem: Problem, results: Sequence[Result], methods: Methods) -> dic
 
 def _results(problem: Problem, only: Selection) -> list[Result]:
     """Notes do not derive what was given, nor fill a page with the entries of a large closed loop."""
-    is_given = isinstance(getattr(problem, "plant", None), TransferFunction) and only is None
-    given = ("Gs" if getattr(problem, "is_continuous", False) else "Gz") if is_given else ""
-    is_large = only is None and getattr(problem, "is_plain", False) and getattr(problem, "order", 0) > 2
-    return [x for x in chosen(problem, only) if x.name != given and not (is_large and x.name == "closed_loop")]
+    plant, left_out = getattr(problem, "plant", None), set[str]()
+    if isinstance(plant, TransferFunction):
+        left_out.add("Gs" if plant.period is None else "Gz")
+    if isinstance(plant, Recurrence):
+        left_out |= {"a_coeffs", "b_coeffs"}
+    if isinstance(problem, SystemProblem) and problem.is_plain and problem.order > 2:
+        left_out.add("closed_loop")
+    return [x for x in chosen(problem, only) if only is not None or x.name not in left_out]
 
 
 def _model(problem: Problem, page: Page) -> list[Sentence]:
@@ -120,16 +129,24 @@ def _model(problem: Problem, page: Page) -> list[Sentence]:
     discrete = f"$x({k} + 1) = F x({k}){f' + G u({k})' * bool(inputs)}${output}"
     continuous = f"$x_dot = A x{' + B u' * bool(inputs)}$" + f" and $y = C x{' + D u' * is_direct}$" * bool(outputs)
     opening = f"The system obeys {continuous if problem.is_continuous else discrete}, with"
+    period = "{}" if problem.period.is_Symbol else "$T$ = {}"
     found = [Sentence(opening * isinstance(problem.plant, StateSpace))]
     if problem.is_continuous:
-        how = "It stands behind a " if problem.method in ("zoh", "foh") else "It is discretised by "
-        words = f"{how}{'the ' * problem.method.endswith('euler')}{METHODS[problem.method]}, with period {{}}"
+        how = "The plant stands behind a " if problem.method in ("zoh", "foh") else "The plant is discretised by "
+        words = f"{how}{'the ' * problem.method.endswith('euler')}{METHODS[problem.method]}, with period {period}"
         has_states = problem.is_plain and any(x.name in ("F", "G") for x in page.sections)
         found.append(Sentence(f"{words}, so that {discrete}." if has_states else f"{words}.", [problem.period]))
+        if problem.delay != 0 and any(x.name in ("F", "K", "L") for x in page.sections):
+            found.append(
+                Sentence("The earlier inputs that the delay still holds follow as further states, oldest first.")
+            )
     elif page.period is not None:
-        found.append(Sentence("The period is {}.", [problem.period]))
+        found.append(Sentence(f"The period is {period}.", [problem.period]))
     if isinstance(problem, LoopProblem):
         found.append(Sentence("The controller $D(z)$ acts on the reference less the output."))
+        if any("_time" in x.name for x in page.sections):
+            words = "A step response rises from 10 % to 90 % of its final value, and has settled within {} % of it."
+            found.append(Sentence(words, [100 * problem.limits.band]))
     return found
 
 
@@ -137,6 +154,10 @@ def _task(section: Section, methods: Sequence[Method]) -> str:
     title, label = section.title, str(section.formula.label)
     if section.name in _QUESTIONS or title.endswith("?"):
         task = _QUESTIONS.get(section.name, title)
+    elif section.name == "samples":
+        task = f"Find the first {len(section.exact or ())} samples."
+    elif title.startswith("Pole region"):
+        task = f"By the rules of thumb, what is {title.partition(': ')[2] or 'the pole region'} that meets the limits?"
     elif is_statement(section.exact) and not section.exact.is_Interval and "range" not in section.name:
         task = f"Decide: {title[0].lower()}{title[1:]}?"
     else:
@@ -155,6 +176,8 @@ def page(report: Report, wishes: Wishes) -> Page:
     check = report.verify(max(report._look.digits or 0, DIGITS), [x.name for x in results])
     shown = presentation.page(solution, results, report._look, check, found)
     shown = replace(shown, subject=presentation.subject(problem), model=_model(problem, shown))
+    for section in (x for x in shown.sections if x.name == "stable"):
+        section.title = _QUESTIONS["stable"]
     if is_sheet:
         asked = {x.name: [m for m, _ in found.get(x, ())] for x in _asked(problem, results, wishes.methods)}
         tasks = [_task(section, asked.get(section.name, ())) for section in shown.blocks()]
@@ -214,7 +237,7 @@ def table_alone(period: Any, notation: Notation, path: Path | None, style: str |
 
 
 def _saved(page: Page, files: Mapping[str, bytes], path: Path | None, style: str) -> Notes:
-    """Nothing is written if a result is not confirmed. If LaTeX fails, its source is kept, under a name that is free."""
+    """Nothing is written if a result is not confirmed. If LaTeX fails, its source is kept under a free name."""
     if page.check is not None and any(not name.startswith(STEPS) for name in page.check.failures):
         raise Unconfirmed(f"No notes were written. {page.check}")
     source = handouts.STYLES[style](page) + "\n"

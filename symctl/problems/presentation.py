@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sympy import ConditionSet, CRootOf, Expr, Function, S, Set
+from sympy import ConditionSet, CRootOf, Expr, Function, MatrixBase, S, Set
 from sympy.core.relational import Relational
 
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, TransferFunction
@@ -26,6 +26,7 @@ from symctl.problems.system_problem import METHODS, SystemProblem
 from symctl.problems.verification import Verification
 from symctl.symbols import entries, entrywise, is_statement, nodes, size, symbols_in
 
+_SHARED = "{} is a parameter, and also the name of a matrix."
 _IN_Z = ("G(z)", "F(z)", "D(z)", "Y(z)", "Y(z)/R(z)")
 _MAX_MEASURE = 30  # nodes in a number that is worth showing exactly
 _MAX_DECIMAL_SIZE = 400  # nodes in an entry that still holds symbols; a longer one is not helped by decimals
@@ -55,10 +56,16 @@ def page(
     shown = [section.exact for section in sections if not section.failure]
     has_states = system and any(x.uses_states and not solution.failure(x) for x in results)
     uses_period = not problem.period.is_Symbol or any(problem.period in symbols_in(entries(x)) for x in shown)
+    labels = " ".join(str(x.formula.label) for x in sections if isinstance(x.exact, MatrixBase))
+    labels += " A B C F G H" * bool(has_states)
+    shared = sorted(notation.bold & set(map(notation.matrix, labels.split())))
     return Page(
         title=problem.title,
         subject=f"{subject(problem)}, as read",
-        given=[x._replace(value=look.of(x.value)) if x[0] in _IN_Z else x for x in _given(problem)],
+        given=[
+            x._replace(value=look.of(x.value)) if isinstance(x, Formula) and x.label in _IN_Z else x
+            for x in _given(problem)
+        ],
         typed_decimals=problem.decimals,
         realisation=_realisation(system) if system and has_states else [],
         method=METHODS[system.method] if system and system.is_continuous else "",
@@ -66,7 +73,7 @@ def page(
         values=dict(problem.values),
         wanted_poles=wanted.poles if wanted and wanted.poles and not wanted.in_s else None,
         assumed=list(problem.relations),
-        remarks=[*problem.remarks, *_remarks(problem)],
+        remarks=[*problem.remarks, *_remarks(problem), *(_SHARED.format(x) for x in shared)],
         law=_law(problem),
         sections=sections,
         conditions=conditions,
@@ -276,7 +283,8 @@ def _remarks(problem: Problem) -> Iterator[str]:
     plant = getattr(problem, "plant", None)
     if isinstance(plant, DifferentialEquation | Recurrence) and (plant.output, plant.input or "u") != ("y", "u"):
         source = f"the input is {plant.input}" if plant.input else "there is no input"
-        yield f"The output is {plant.output}, and {source}."
+        called = "them y and u" if plant.input else "the output y"
+        yield f"The output is {plant.output}, and {source}. The results call {called}."
     for symbol in symbols_in(plant._expressions() if plant else []):
         if symbol.name == "T" and symbol == problem.period and plant and plant.period is None:
             yield "T is both the period and a parameter of the plant. To keep them apart, give the period another name."

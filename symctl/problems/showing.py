@@ -5,20 +5,21 @@ from dataclasses import replace as changed
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from sympy import Add, Expr, Float, MatrixBase, MatrixSymbol, Rational, S
+from sympy import Add, Determinant, Expr, Float, MatrixBase, MatrixSymbol, Mul, Rational, S, sift
 from sympy.core.function import AppliedUndef
 
 from symctl.notes.naming import Glossary
 from symctl.notes.notation import Notation, in_inverse_z
 from symctl.notes.page import Definition, Line, Worked, grouped
 from symctl.numeric.decimals import Decimals
+from symctl.numeric.evaluation import Det
 from symctl.operators import Entry, ZTransform, is_written, leaves, mapped, ordinary
 from symctl.problems.methods.checking import Checker
 from symctl.problems.methods.working import Chain, Method, Working
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
 from symctl.problems.verification import Verification
-from symctl.symbols import entries, entrywise, is_statement, nodes, replace, s, size, symbols_in, z
+from symctl.symbols import entries, entrywise, is_statement, multiply, nodes, replace, s, size, symbols_in, z
 
 DEFAULT_DIGITS = 6
 STEPS = "the steps for"  # opens the name of a failure that is not that of a result
@@ -84,37 +85,29 @@ class Steps:
             self._failures[f"{STEPS} {working.target.name}"] = failure(method, working, wrong)
             return None
         self._shown, self._count = shown, self._count + sum(len(line.rest) for line in lines)
-        tables = [
-            table.mapped(lambda x, is_rounded=is_rounded: self._rounded(x) if is_rounded else self.solution.resolved(x))
-            for table, is_rounded in working.tables
-        ]
-        tables, remarks = ([x for x in found if x not in self._said] for found in (tables, working.remarks))
+        drawn = (x.mapped(self._rounded if is_rounded else self.solution.resolved) for x, is_rounded in working.tables)
+        tables, remarks = [x for x in drawn if x not in self._said], [x for x in working.remarks if x not in self._said]
         self._said += [*tables, *remarks]
         return Worked(f"By {method.phrase}" * bool(method.phrase), lines, tables, remarks, working.closing)
 
     def _line(self, chain: Chain, values: "_Values", is_also_rounded: bool) -> tuple[Chain, Line]:
         """Return a chain as it is to be checked, and as it is shown. Decimals are right by construction."""
         look, sides, where = self.look, list(chain.sides), list[Definition]()
+        sides = [mapped(side, _spread) for side in sides] if self.solution.problem.decimals else sides
         is_rounded = chain.is_rounded or look.notation.numbers == "decimal"
         is_also_rounded |= look.notation.numbers == "both" or look.digits is not None
         decimal = self._decimal(values.put_in(sides[-1])) if is_rounded or is_also_rounded else None
         is_rounded &= decimal is not None
         if not (is_rounded or (is_written(sides[-1]) and not isinstance(sides[-1], MatrixBase))):
-            known = self._introduced.get(sides[-1])
+            known = self._introduced.get(value := sides[-1])
             sides[-1], where = self.glossary.introduce(sides[-1]) if known is None else (known, [])
-            self._introduced[chain.sides[-1]] = sides[-1]
+            self._introduced[value] = sides[-1]
         if isinstance(sides[0], ZTransform) or (isinstance(sides[0], AppliedUndef) and sides[0].args == (z,)):
             sides[1:] = [mapped(side, look.of) for side in sides[1:]]
             decimal = decimal if decimal is None else mapped(decimal, look.of)
         rest = [("=", side) for side in sides[1 : -1 if is_rounded else None]]
         if len(sides) > 2 and _is_rearranged(*chain.sides[-2:]):
             del rest[len(sides) - 3]
-        if (
-            isinstance(sides[0], MatrixSymbol)
-            and rest
-            and getattr(rest[0][1], "name", 0) == look.notation.matrix(sides[0].name)
-        ):
-            del rest[0]  # C = C, where H is called C
         if look.notation.numbers == "decimal":
             rest = [(self._sign(side, x), x) for _, side in rest for x in [mapped(side, self._rounded)]]
         needed = len(rest) - (not (is_rounded or chain.is_summary))
@@ -179,6 +172,8 @@ class _Values:
             for node in nodes([x]):
                 if isinstance(node, Entry):
                     found[node] = leaf(self._known[node.args[0].name][node.args[1] - 1, node.args[2] - 1])
+                elif isinstance(node, Determinant) and node.args[0].is_symbol:
+                    found[node] = Det(*map(leaf, self._known[node.args[0].name]))
                 elif node.is_Symbol and node in self._known:
                     found[node] = leaf(self._known[node])
             return replace(x, found) if found else x
@@ -195,6 +190,17 @@ def _is_rearranged(before: Expr, after: Expr) -> bool:
     is_explicit = not any(is_written(x) for x in (*entries(before), *entries(after)))
     is_factored = after.has(z, s) and isinstance(before, Add) != isinstance(after, Add)
     return is_explicit and not is_factored and kinds[0] == kinds[1] and symbols_in([before]) == symbols_in([after])
+
+
+def _spread(x: Expr) -> Expr:
+    """Write 0.008 (46 K - 171) as 0.368 K - 1.368, as one who types decimals would."""
+    if x.is_Add:
+        return Add(*map(_spread, x.args))
+    number, rest = x.as_coeff_Mul()
+    sums, others = sift(Mul.make_args(rest), lambda factor: factor.is_Add, binary=True)
+    if len(sums) != 1 or not number.is_Rational or number.q == 1 or 10**9 % number.q or sums[0].has(z):
+        return x
+    return multiply(Add(*(multiply(number, *Mul.make_args(term)) for term in sums[0].args)), *others)
 
 
 def _ending(chain: Chain) -> Any:

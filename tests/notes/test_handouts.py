@@ -138,7 +138,7 @@ def test_derive_shows_steps_by_the_methods_asked_for():
         (["-o", "a.pdf", "--style", "fragment"], "cannot hold the style fragment"),
         (["--style", "poster"], "no style 'poster'"),
         (["--by", "F=magic"], "Choose from: series, laplace"),
-        (["--by", "magic"], "no method 'magic'"),
+        (["--by", "magic"], "no method for these results called 'magic'"),
         (["--by", "F=diagonalisation"], "too few eigenvectors"),
         (["--by", "L=ackermann"], "not among the results"),
         (["--figures", "response"], "need a file"),
@@ -163,3 +163,28 @@ def test_the_table_of_pairs_is_derived():
     assert same(sc.transform_pairs("6/s^4")[0].Fz, T**3 * z * (z**2 + 4 * z + 1) / (z - 1) ** 4)
     assert r"\frac{h z^{-1}}{\left(1 - z^{-1}\right)^{2}}" in sc.transform_pairs("1/s^2", notation="h, z^-1").latex()
     assert "| $" in run("notes", "--pairs", "--style", "markdown").output
+
+
+def test_a_decimal_matrix_after_its_entries_gets_its_name_again():
+    steps = sc.derive("1/(s (s + 1) (s + 2))", period=0.5).evalf(4).steps("K")
+    assert "\nK &\\approx \\begin{bmatrix} -16.08" in steps.latex()
+    assert "      K ~ [-16.08, -13.09, -3.046]" in str(steps)
+
+
+@pytest.mark.parametrize("method", ["ackermann", "coefficients", "canonical"])
+def test_gains_come_in_decimals_by_every_method(method):
+    steps = sc.derive("1/(s (s + 1) (s + 2))", period=0.5).with_notation("decimal").steps("K", method)
+    assert "K ~ [-16.0823, -13.0887, -3.04565]" in str(steps)
+
+
+def test_a_matrix_is_told_from_a_parameter_of_its_name():
+    source = sc.derive("K/(s (J s + 1))").notes(only="F, K", methods="F=diagonalisation")
+    assert r"u = \mathbf{K} x" in source
+    assert "K is a parameter, and also the name of a matrix." in source
+    assert "E &= V^{-1} A V" in source
+
+
+def test_limits_are_compared_by_size_and_in_both_directions():
+    loop = sc.derive("1/(s - 1)", period=0.2, Dz=2, max_step_error=0.1, min_gain_margin=1.5)
+    assert "Abs(e_inf) = 1 > 0.1" in str(loop.steps("meets_step_error"))
+    assert "1/A_m = 2 >= 1.5" in str(loop.steps("meets_gain_margin"))

@@ -3,12 +3,15 @@
 import re
 import shutil
 import subprocess
+from random import Random
 
 import pytest
 import sympy
 from sympy import Symbol
+from sympy.parsing.sympy_parser import implicit_multiplication, standard_transformations
 
 import symctl as sc
+from symctl import operators
 from symctl.notes import terminal
 from symctl.notes.latex import Latex
 from symctl.notes.plain import Plain
@@ -157,3 +160,38 @@ def test_the_latex_compiles_and_fits_the_page(tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
     assert [x for x in re.findall(r"Overfull \\hbox \(([\d.]+)pt", done.stdout) if float(x) > 5] == []
+
+
+def test_exponentials_of_one_unit_are_not_factored_apart():
+    text = str(sc.derive("1/(s + 1)", delay="3/10", period=1).steps("K"))
+    assert "(1 - exp(-7/10))*k1" in text
+    assert "exp(-1/10)" not in text
+
+
+def written_tree(random, depth):
+    a, b = Symbol("a"), Symbol("b")
+    leaves = [a, -b, a - 2 * b, -a - 1, 3 * a / b, -2 * a * (b + 1), 1 / (a + b), a**2, sympy.S(-3), sympy.S(2) / 7]
+    if not depth:
+        return random.choice(leaves)
+    x, y = written_tree(random, depth - 1), written_tree(random, random.randrange(depth))
+    kinds = [operators.plus, operators.minus, operators.times, operators.over]
+    return random.choice([*kinds, lambda x, _: operators.raised(x, random.choice([2, -1]))])(x, y)
+
+
+def from_latex(text):
+    text = re.sub(r"\\(left|right|Bigl|Bigr|,)", " ", text).replace(r"\cdot", "*")
+    while (
+        shorter := re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", re.sub(r"\^\{([^{}]*)\}", r"**(\1)", text))
+    ) != text:
+        text = shorter
+    return sympy.parse_expr(text, transformations=(*standard_transformations, implicit_multiplication))
+
+
+@pytest.mark.parametrize("room", [14, 30, 500])
+def test_what_a_derivation_writes_reads_back_as_the_same_value(room):
+    random, point = Random(room), {"a": sympy.Rational(17, 13), "b": sympy.Rational(29, 11)}
+    for tree in (written_tree(random, 3) for _ in range(80)):
+        if (expected := operators.ordinary(tree).subs(point)).is_finite:
+            text, latex = (" ".join(printer().lines(tree, room)) for printer in (Plain, Latex))
+            assert sympy.sympify(text).subs(point) == expected, text
+            assert from_latex(latex).subs(point) == expected, latex

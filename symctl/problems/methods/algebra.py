@@ -65,7 +65,8 @@ class Algebra:
         if F.name == "F" and self.refers and w.problem.is_held:
             w.say("Each eigenvalue $lambda$ of $A$ gives $F$ the eigenvalue $e^{lambda T}$, so")
             factored = w.problem.characteristic_polynomial()
-            chi, sides = coefficients(work.read(factored)), [factored]
+            chi: Polynomial = coefficients(work.read(factored))
+            sides = [factored]
         else:
             w.say("The characteristic polynomial is")
             shifted = shifted_matrix(work, rows)

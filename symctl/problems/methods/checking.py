@@ -79,7 +79,7 @@ def _holds(chain: Chain, at_precision: Any, values: dict[Expr, Expr]) -> bool:
     """Entries agree relative to their own size. A zero shows in that what rounding leaves of it shrinks."""
     values = values | {x: Rational(7 + 4 * n, 11 + n) for n, x in enumerate(chain.unknowns)}
     sides = [*chain.sides, *([chain.bound[1]] if chain.bound else [])]
-    bits, earlier, pending = _BITS, None, None
+    bits, earlier, pending = _BITS, list[list[Any]](), None
     while bits < _MAX_BITS:
         current = _numbers(at_precision(bits), sides, values)
         if current is not None:
@@ -127,10 +127,10 @@ def _sign(a: Any, b: Any) -> int:
     return 0 if _is_near(a, b) else 1 if (a - b).real > 0 else -1
 
 
-def _agrees(entries: list[list[Any]], earlier: list[list[Any]] | None, i: int, j: int, bits: int) -> bool:
+def _agrees(entries: list[list[Any]], earlier: list[list[Any]], i: int, j: int, bits: int) -> bool:
     a, b = entries[i][j], entries[i + 1][j]
     if _is_near(a, b):
         return True
-    if earlier is None or (a and b and bits < _SURE_BITS):
+    if not earlier or (a and b and bits < _SURE_BITS):
         return False
     return bool(max(abs(a), abs(b)) * 2 ** (bits // 8) <= max(abs(earlier[n][j]) for n in (i, i + 1)))

@@ -167,14 +167,14 @@ def _by_chains(w: Working, *, may_be_defective: bool) -> None:
         " and their conjugates" if is_paired else ", the complex ones by their real and imaginary parts," * is_complex
     )
     w.say(f"These vectors{parts} are the columns of")
-    V = w.let(MatrixSymbol("V", n, n), shown[0])
+    V = w.let(w.new_matrix("VSU", n, n), shown[0])
     w.say("Its inverse is")
     w.show(raised(V, -1), shown[1])
     w.say(f"In this basis ${A.name}$ is {'in Jordan form' if is_defective else 'block ' * in_blocks + 'diagonal'}:")
-    J = w.let(MatrixSymbol("J", n, n), times(raised(V, -1), A, V), shown[2])
+    J = w.let(w.new_matrix("JEZ", n, n), times(raised(V, -1), A, V), shown[2])
     w.say(f"The function is applied to each {'block' if in_blocks else 'entry of the diagonal'}:")
     if (middle := subject.of(J)) is None:
-        middle = w.let(MatrixSymbol("f(J)", n, n), shown[3])
+        middle = w.let(MatrixSymbol(f"f({J.name})", n, n), shown[3])
     else:
         w.show(middle, shown[3])
     places = [(i, j) for i in range(n) for j in range(n) if blocks[i][j]]
@@ -187,7 +187,7 @@ def _by_chains(w: Working, *, may_be_defective: bool) -> None:
 def _diagonal(
     subject: Subject, chains: Sequence[jordan.Chain], columns: Rows, inverse: Rows, shown: Sequence[ImmutableMatrix]
 ) -> list[ImmutableMatrix]:
-    """Turn V, its inverse, J and f(J) from the real form, which has a block for each complex pair, into the diagonal one."""
+    """Turn V, its inverse, J and f(J) from the real form, with a block for each complex pair, into the diagonal one."""
     work, (V, W, J, values), place = subject.square.work, (x.as_mutable() for x in shown), 0
     write = work.form.product
     for e, _ in chains:
@@ -260,9 +260,9 @@ def cayley_hamilton(w: Working) -> None:
         + ":",
         subject.function,
     )
-    for row, value in zip(system, right, strict=True):
+    for row, total in zip(system, right, strict=True):
         left = plus(*(weighted(write(c), name) for c, name in zip(row, names, strict=True)))
-        w.show(left, subject.write([value]))
+        w.show(left, subject.write([total]))
     if any(sum(map(bool, row)) > 1 or any(c - 1 for c in row if c) for row in system):
         w.say("The solution is")
         for name, value in zip(names, values, strict=True):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import factorial
 from typing import Any, NamedTuple
 
-from sympy import Abs, Expr, Heaviside, MatrixBase, S
+from sympy import Abs, Add, Expr, Heaviside, MatrixBase, S
 
 from symctl.algebra import polar, polynomials
 from symctl.algebra.field import Ratio
@@ -80,7 +80,7 @@ def _response(w: Working) -> Subject:
         U = w.let(w.function("U", z)(z), ZTransform(u, k, z), value := transform(p.scope, u, k))
         terms, values = [times(w.function("G", z, w.result("Gz"))(z), U)], [times(w.result("Gz"), value)]
     if name == "y" and p.x0 is not None:
-        w.say("Left alone, the first state would give")
+        w.say("Left alone, the initial state would give")
         free = times(z, w.matrix("H"), raised(of_discrete(w).shifted(z), -1), w.matrix("x(0)", p.start))
         terms.append(w.let(w.function("Y_0", z)(z), free, value := w.result("free_Fz")))
         values.append(value)
@@ -101,7 +101,11 @@ def _solved(w: Working, y: Any, Y: Any, u: Expr) -> Subject:
     drive += replace(p.plant.forcing, {k: k + n})
     work = Rational.of(p.scope, sum(first, z)).work
     first = [work.form.product(work.read(x)) for x in first]
-    w.say("The recurrence starts from")
+    w.say(
+        "The recurrence starts from"
+        if [j for j, _ in p.initial] == list(range(n))
+        else "From the given values, the recurrence itself gives"
+    )
     for j, value in enumerate(first):
         w.show(y(S(j)), value)
     w.say("Written forwards, it is")
@@ -111,7 +115,8 @@ def _solved(w: Working, y: Any, Y: Any, u: Expr) -> Subject:
     for m in range(1, n + 1):
         w.show(ZTransform(y(k + m), k, z), plus(times(raised(z, m), Y(z)), -lost[m]))
     right = plus(
-        transform(p.scope, drive, k) if drive != 0 else S.Zero, sum(c * lost[n - j] for j, c in enumerate(a)).expand()
+        transform(p.scope, drive, k) if drive != 0 else S.Zero,
+        Add(*(c * lost[n - j] for j, c in enumerate(a))).expand(),
     )
     left = sum(c * z ** (n - j) for j, c in enumerate(a))
     function = Transform(p.scope, ordinary(right) / left).rational

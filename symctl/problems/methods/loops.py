@@ -132,7 +132,7 @@ def error(w: Working, power: int | None = None) -> Expr | None:
         return None
     reference = [z / (z - 1), x.T * z / (z - 1) ** 2, x.T**2 * z * (z + 1) / (2 * (z - 1) ** 3)][power]
     w.say(
-        f"A unit {REFERENCES[power]} has the transform {{}}. The loop is stable, so by the final value theorem",
+        f"A unit {REFERENCES[power]} has the transform {{}}. For a stable loop, the final value theorem gives",
         reference,
     )
     rest = Rational(work, work.read(reference) * (work.z - 1) / (x.loop.plant.value * x.loop.controller.value + 1))
@@ -155,13 +155,12 @@ def sampled(w: Working, figure: str | None = None) -> Expr:
         y = x.samples(peak := samples.peak())
         w.say("The highest sample gives the overshoot at the samples:")
         return x.put(name, over(minus(y(S(peak)), final), final), value)
-    shares = lambda y, n: over(y(S(n)), final)  # noqa: E731
     if figure == "rise_time":
         ends = [samples.reaches(level) for level in RISE]
         y = x.samples(*ends)
         w.say("The first samples to reach 10 % and 90 % of the final value are")
         for n, level in zip(ends, RISE, strict=True):
-            x.put(shares(y, n), samples.exact(x.loop.output, n) / samples.final, bound=(">=", level))
+            x.put(over(y(S(n)), final), samples.exact(x.loop.output, n) / samples.final, bound=(">=", level))
         w.say("So the rise time at the samples is")
         return x.put(name, times(minus(S(ends[1]), S(ends[0])), x.T), value)
     last = int(w.solution.resolved(value / x.T))
@@ -208,14 +207,15 @@ def dominant(w: Working) -> tuple[Expr, Expr]:
     found = x.p.visible.dominant
     w.say("The polynomial of the loop is")
     polynomial = x.put(w.function("p", z)(z), as_polynomial(x.loop.work, x.loop.polynomial), defines=True).func
-    w.say("The dominant poles have the radius and the angle")
+    is_pair = len(found.poles) > 1
+    w.say(f"The dominant {'poles have' if is_pair else 'pole has'} the radius and the angle")
     r, theta = (
         x.put(x.name(letter, "d"), value, defines=True) for letter, value in (("r", found.r), ("theta", found.theta))
     )
     pole = times(r, exp(I * theta))
-    w.say("They are among the roots of the loop's polynomial:")
+    w.say(f"{'They are' if is_pair else 'It is'} among the roots of the loop's polynomial:")
     w.show(polynomial(pole), 0)
-    w.say("A continuous pair with the same samples would have")
+    w.say(f"A continuous {'pole' if found.theta == 0 else 'pair'} with the same samples would have")
     turn, frequency, ratio = sqrt(log(r) ** 2 + theta**2), w.result("natural_frequency"), w.result("damping_ratio")
     omega = x.put(x.name("omega", "0", frequency), over(turn, x.T), frequency)
     return x.put(x.name("zeta", "", ratio), over(-log(r), turn), ratio), omega
@@ -226,7 +226,7 @@ def by_rule(w: Working) -> None:
     zeta, omega = dominant(w)
     rules = {
         "overshoot": exp(-pi * zeta / sqrt(1 - zeta**2)),
-        "rise_time": over(9, times(5, omega)),
+        "rise_time": over(S(9) / 5, omega) if x.p.decimals else over(9, times(5, omega)),
         "settling_time": over(log(1 / x.p.limits.band), times(zeta, omega)),
     }
     if figure == "overshoot" and w.value == 0:
@@ -271,7 +271,13 @@ def limit(w: Working) -> None:
     bound, value = getattr(p.limits, f"{'min' if is_least else 'max'}_{figure}"), w.result(result)
     if name is None or symbols_in(w.solution.resolved([value, bound])):
         return
-    (gap,) = Evaluator().values([w.solution.resolved(value - bound)], 3)
+    number, less_one = Evaluator().values(w.solution.resolved([value, value - 1]), 3)
     w.say("Compare it with the limit:")
+    if figure == "gain_margin" and less_one < 0:
+        w.say("It is below 1, so the gain may only fall. Compare the factor by which it may with the limit:")
+        name, value = over(1, name), 1 / value
+    elif figure.endswith("error") and number < 0:
+        name, value = Abs(name, evaluate=False), -value
+    (gap,) = Evaluator().values([w.solution.resolved(value - bound)], 3)
     sign = (">=" if gap >= 0 else "<") if is_least else (">" if gap > 0 else "<=")
     Check(w).put(name, value, bound=(sign, bound))

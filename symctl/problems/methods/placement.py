@@ -47,7 +47,9 @@ class Placement:
         self.work, self.sign = algebra.work, p.sign
         (self.F, self.f), (self.G, self.g) = self._pair()
         self.n, self.K = len(self.f), w.matrix("L" if self.is_dual else "K", w.value)
-        self.factors = [list(map(self.work.read, x)) for x in factors or [(S.Zero, S.One)] * self.n]
+        self.factors: list[polynomials.Polynomial] = [
+            list(map(self.work.read, x)) for x in factors or [(S.Zero, S.One)] * self.n
+        ]
         self.wanted = reduce(polynomials.multiply, self.factors)
         self._symbols = {*p.parameters, *p.scope.names.definitions}
         self.loop = plus(self.F, times(self.sign, self.times(self.G, self.K)))
@@ -58,7 +60,7 @@ class Placement:
         if kind == "L_current":
             w.say("The newest sample corrects the estimate, so $H F$ takes the place of $H$:")
             value = algebra.explicit(matrices.multiply(g, f))
-            G = w.let(MatrixSymbol("M", *G.shape), times(G, F), value)
+            G = w.let(w.new_matrix("MNS", *G.shape), times(G, F), value)
             g = algebra.rows(G, value)
         elif kind == "L_reduced":
             P, rows = w.matrix("P"), matrices.read(algebra.work, w.meanings["P"])
@@ -113,7 +115,8 @@ class Placement:
         drive, direct = f" + G u({k})" * has_input, f" + D u({k})" * any(self.algebra.system.D)
         equations = {
             "L": f"$x_hat({k} + 1) = F x_hat({k}){drive} {sign} L (H x_hat({k}){direct} - y({k}))$",
-            "L_current": f"$x_hat({k}) = v({k}) {sign} L (H v({k}){direct} - y({k}))$, with $v({k} + 1) = F x_hat({k}){drive}$",
+            "L_current": f"$x_hat({k}) = v({k}) {sign} L (H v({k}){direct} - y({k}))$, "
+            f"with $v({k} + 1) = F x_hat({k}){drive}$",
         }
         return f"The observer is {equations[name]}. " if (name := self.w.target.name) in equations else ""
 
@@ -284,8 +287,11 @@ def coefficients(w: Working) -> None:
         for j, c in enumerate(chi[:-1])
     ]
     w.say(f"With {{}} as the unknown {'entries' if n > 1 else 'value'} of ${x.K.name}$,", names)
-    entry = lambda i, j: plus(write(x.f[i][j]), weighted(write(x.g[i][0] * x.sign), names[j]))  # noqa: E731
-    w.show(loop, ImmutableMatrix(n, n, (lambda i, j: entry(j, i)) if x.is_dual else entry), **free)
+    cells = [
+        [plus(write(a), weighted(write(g * x.sign), k)) for a, k in zip(row, names, strict=True)]
+        for row, (g,) in zip(x.f, x.g, strict=True)
+    ]
+    w.show(loop, ImmutableMatrix(list(zip(*cells, strict=True)) if x.is_dual else cells), **free)
     w.say("and its characteristic polynomial is")
     w.show(left, in_powers([*(plus(*share) for share in shares), S.One]), **free)
     w.say("Its coefficients must be those of $p(z)$:")

@@ -56,6 +56,10 @@ def series(w: Working) -> None:
     """The series ends, or folds up, if N = A - c I has a power that is zero or a square that is a multiple of I."""
     plant, (A, rows, _) = held_plant(w)
     work, n, T, write = plant.work, plant.n, plant.period, plant.work.form.product
+    if n == 1:
+        w.say("With one state, the series is that of an ordinary exponential:")
+        w.conclude(w.matrix("F"), flow(A, T), write(plant.clock.growth(Eigenvalue(rows[0][0]))))
+        return
     centre = work.field.sum(rows[i][i] for i in range(n)) / n
     powers = [matrices.identity(work, n), matrices.add(rows, matrices.scaled(matrices.identity(work, n), -centre))]
     while len(powers) <= max(n, 2) and any(map(any, powers[-1])):
@@ -71,7 +75,7 @@ def series(w: Working) -> None:
     w.show(flow(A), summed(times(over(raised(t, index), factorial(index)), raised(A, index)), index))
     if centre:
         w.say("Take out a multiple of $I$, which commutes with any matrix:")
-        N = w.let(MatrixSymbol("N", n, n), plus(A, weighted(write(-centre), Identity(n))), explicit(powers[1], write))
+        N = w.let(w.new_matrix("NMS", n, n), plus(A, weighted(write(-centre), Identity(n))), explicit(powers[1], write))
     if is_finite:
         w.say(f"The powers of ${N.name}$ come to an end:")
         for j, power in enumerate(powers[2:], 2):
@@ -96,14 +100,15 @@ def _folded(w: Working, N: Expr, centre: Ratio, square: Ratio, index: Expr) -> l
     plant = w.problem.sampled
     write, (e, *others) = plant.work.form.product, eigenvalues(plant.poles)
     e = Eigenvalue(centre, plant.work.factorer.lowest_terms(e.centre - centre), True) if others else e
+    frequency = e.frequency or plant.work.field.one
     w.say(f"The square of ${N.name}$ is a multiple of $I$:")
     w.show(raised(N, 2), weighted(write(square), Identity(plant.n)))
     w.say(f"So the even terms are multiples of $I$, and the odd ones of ${N.name}$. Their weights are known series:")
     for odd, wave in enumerate(plant.signals.running.wave(e)):
         term = over(times(raised(write(square), index), raised(t, 2 * index + odd)), factorial(2 * index + odd))
-        w.show(summed(term, index), write(wave / e.frequency**odd))
+        w.show(summed(term, index), write(wave / frequency**odd))
     w.say("At $t = T$,")
-    return [wave / e.frequency**odd for odd, wave in enumerate(plant.clock.wave(e))]
+    return [wave / frequency**odd for odd, wave in enumerate(plant.clock.wave(e))]
 
 
 def laplace_pairs(w: Working, fractions: Fractions, plant: Sampled) -> None:
@@ -198,30 +203,43 @@ def inverse(w: Working) -> None:
 
 
 def substitution(w: Working) -> None:
-    """F or G under Euler's or Tustin's rule."""
-    p = w.problem
+    """F, G, H or D under Euler's or Tustin's rule."""
+    p, name = w.problem, w.target.name
     if not p.is_continuous or p.method not in substitutions.WEIGHTS or p.delay != 0 or p.is_realised_from_Gz:
         raise Inapplicable("it is for the matrices of a plant under Euler's or Tustin's rule, with no delay")
-    (A, rows, _), work, h = of_plant(w), p.sampled.work, p.step
-    alpha, I, write = substitutions.WEIGHTS[p.method], Identity(len(rows)), work.form.product
+    (A, rows, _), plant, h, k = of_plant(w), p.sampled, p.step, p.index
+    alpha, I, work = substitutions.WEIGHTS[p.method], Identity(len(rows)), plant.work
 
-    def around_identity(weight: Rational) -> tuple[Expr, Rows]:
+    def beside_identity(weight: Rational) -> tuple[Expr, Rows]:
         value = matrices.add(matrices.identity(work, len(rows)), matrices.scaled(rows, work.read(weight * h)))
         return plus(I, weighted(weight * h, A)), value
 
-    (left, M), (right, N) = around_identity(-alpha), around_identity(1 - alpha)
-    if w.target.name == "G":
-        right, N = times(h, w.matrix("B", p.system.B)), matrices.scaled(p.sampled.B, work.read(h))
-    solved = matrices.inverse(work, M) or []
+    slopes = {0: f"x_dot({k})", 1: f"x_dot({k} + 1)"}.get(alpha, f"(x_dot({k}) + x_dot({k} + 1))/2")
+    rule, (left, M) = f"The rule takes $x({k} + 1) - x({k})$ to be {{}} times ${slopes}$.", beside_identity(-alpha)
+    solved: list[tuple[Expr, Rows]] = []
     if alpha:
-        w.say("The rule is implicit in the next state, so it needs the inverse")
-        w.show(raised(left, -1), raised(explicit(M, write), -1), explicit(solved, write))
-    w.say("Solved for the next state, the rule gives")
+        state = plus(
+            times(left, MatrixSymbol("x", A.rows, 1)),
+            *(
+                [weighted(-alpha * h, times(w.matrix("B", p.system.B), MatrixSymbol("u", p.system.B.cols, 1)))]
+                if p.system.B.cols
+                else []
+            ),
+        )
+        w.say(f"{rule} That is implicit, but becomes explicit with {{}} as the new state. It needs", h, state)
+        solved = [(raised(left, -1), matrices.inverse(work, M) or [])]
+        w.show(solved[0][0], raised(explicit(M, work.form.product), -1), explicit(solved[0][1], work.form.product))
+    drive = [(times(h, w.matrix("B", p.system.B)), matrices.scaled(plant.B, work.read(h)))] if name in "GD" else []
+    read = [(w.matrix("C", p.system.C), plant.C)] if name in "HD" else []
+    factors = [*read, *solved, *([beside_identity(1 - alpha)] if name == "F" else drive)]
+    total, scale = matrices.product(work, *(x for _, x in factors)), alpha if name == "D" else S.One
+    direct = p.system.D if name == "D" and any(p.system.D) else S.Zero
+    w.say("In the new state," if alpha else f"{rule} So", *[h] * (not alpha))
     w.conclude(
-        w.matrix(w.target.name),
-        times(raised(left, -1), right) if alpha else right,
-        times(explicit(solved, write), explicit(N, write)) if alpha else None,
-        explicit(matrices.multiply(solved, N), write),
+        w.matrix(name),
+        plus(direct, times(scale, *(x for x, _ in factors))),
+        plus(direct, times(scale, *(explicit(x, work.form.product) for _, x in factors))),
+        explicit(matrices.scaled(total, work.read(scale)), work.form.product) if name != "D" else None,
     )
 
 

@@ -1,124 +1,129 @@
 """Jury's test, row by row."""
 
-from sympy import Expr, Identity, S
+from math import factorial
+from typing import Any
+
+from sympy import Expr, Identity, Rational, S
 
 from symctl.algebra.logic import Logic
 from symctl.algebra.monomials import coefficients
 from symctl.algebra.polynomials import Polynomial, evaluate
 from symctl.algebra.rational import workspace
 from symctl.algebra.workspace import Workspace
-from symctl.control.jury import Jury
+from symctl.control.jury import Jury, Row
 from symctl.control.systems import StateSpace
 from symctl.operators import At, derivative, determinant, minus, over, plus, raised, times
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.methods.working import AGAIN, MAX_STATES, Inapplicable, Working
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.results.polynomials import jury_table
-from symctl.symbols import size, symbols_in, z
+from symctl.symbols import entries, size, symbols_in, z
 
 _MAX_EXACT = 60  # nodes in a numerical polynomial that is worth testing exactly on the page
+_MAX_CELL = 9  # nodes in an entry of a table that is worth drawing
+_REDUCE = (
+    "Take the last coefficient over the first. Subtracting that multiple of the reversed polynomial lowers the degree:"
+)
+_DERIVATIVE = (
+    "That is zero, so the roots of {} lie on the circle or mirror each other in it. Go on with its derivative:"
+)
+_MAPPED = "That starts with zero. So first move the roots of {}, in a way that keeps each on its side of the circle:"
 
 
 def as_polynomial(work: Workspace, polynomial: Polynomial) -> Expr:
     return work.form.monic(evaluate(polynomial, work.z))
 
 
-def _polynomial(w: Working) -> tuple[Workspace, Polynomial, str, list[Expr]]:
-    """Return the polynomial, the words that lead to it, and what it equals."""
+def _polynomial(w: Working) -> tuple[Workspace, Polynomial, list[Expr]]:
+    """Introduce the polynomial. Return it, and what it equals."""
     p = w.problem
     if isinstance(p, PolynomialProblem):
-        return p.work, p.coefficients, "The polynomial is", []
+        w.say("The polynomial is")
+        return p.work, p.coefficients, []
     if isinstance(p, LoopProblem):
-        loop, write = p.loop, lambda x: as_polynomial(p.loop.work, x)
+        loop, work = p.loop, p.loop.work
         if len(loop.chi) > len(loop.plant.denominator):
-            return loop.work, loop.polynomial, "With the modes that $G(z)$ hides, the loop's polynomial is", []
+            w.say("With the modes that $G(z)$ hides, the loop's polynomial is")
+            return work, loop.polynomial, []
+        w.say("The poles of the loop make $1 + D(z) G(z)$ zero. Cleared of fractions, that is")
         pairs = zip(*((x.denominator, x.numerator) for x in (loop.controller, loop.plant)), strict=True)
-        total = plus(*(times(*map(write, pair)) for pair in pairs))
-        value = coefficients(loop.work.read(total))
-        return (
-            loop.work,
-            value,
-            "The poles of the loop make $1 + D(z) G(z)$ zero. Cleared of fractions, that is",
-            [total],
-        )
-    value = p.characteristic_polynomial()
-    work = workspace(p.scope, [value], tames=True)
-    if not (isinstance(p.plant, StateSpace) or p.is_continuous):
-        return work, coefficients(work.read(value)), "The denominator of $G(z)$ is", [value]
-    F = w.matrix("F")
-    sides = [determinant(minus(times(z, Identity(F.rows)), F)), value]
-    return work, coefficients(work.read(value)), "The characteristic polynomial is", sides
+        total = plus(*(times(*(as_polynomial(work, x) for x in pair)) for pair in pairs))
+        return work, coefficients(work.read(total)), [total]
+    sides = [p.characteristic_polynomial()]
+    work = workspace(p.scope, sides, tames=True)
+    w.say("The characteristic polynomial is")
+    if isinstance(p.plant, StateSpace) or p.is_continuous:
+        sides.insert(0, determinant(minus(times(z, Identity(p.order)), w.matrix("F"))))
+    return work, coefficients(work.read(sides[-1])), sides
 
 
 def jury(w: Working) -> None:
-    work, polynomial, words, sides = _polynomial(w)
+    work, polynomial, sides = _polynomial(w)
     if not 1 < len(polynomial) <= MAX_STATES + 1:
         raise Inapplicable(f"it is for a degree from 1 to {MAX_STATES}")
-    logic, write = Logic(work), work.form.product
-    rows, first = Jury(logic, polynomial).rows, as_polynomial(work, polynomial)
-    is_number = symbols_in([w.solution.resolved(first)]) == [z]
-    is_long = size(w.solution.resolved(first)) > _MAX_EXACT or (
-        w.problem.decimals and not isinstance(w.problem, PolynomialProblem)
-    )
-    rounded = {"is_rounded": is_number and is_long}
-    w.say(words)
-    names = [w.let(w.function("p", z)(z), *(sides if not rounded["is_rounded"] else sides[:0]), first, **rounded)]
-    if rows[0].entries[0] is not polynomial[-1]:
+    logic, first = Logic(work), as_polynomial(work, polynomial)
+    table, resolved = Jury(logic, polynomial), w.solution.resolved(first)
+    is_rounded = symbols_in([resolved]) == [z] and (size(resolved) > _MAX_EXACT or w.problem.decimals)
+    names = [w.let(w.function("p", z)(z), *sides * (not is_rounded), first, is_rounded=is_rounded)]
+    rows = [as_polynomial(work, row.entries[::-1]) for row in table.rows]
+    if table.rows[0].entries[0] is not polynomial[-1]:
         w.say("Turn its sign, so that it starts with a positive coefficient:")
-        names = [
-            w.let(w.function("p_0", z)(z), times(-1, names[0]), as_polynomial(work, rows[0].entries[::-1]), **rounded)
-        ]
-    for i, row in enumerate(rows[1:], 1):
-        before, last = rows[i - 1 - bool(row.origin)], names[-1 - bool(row.origin)]
-        degree, name = len(before.entries) - 1, w.function(f"p_{i}", z)(z)
-        if row.origin == "derivative":
-            w.say(
-                "That is zero, so the roots of {} lie on the circle or mirror each other in it. Go on with its derivative:",
-                last,
-            )
-            side = over(derivative(last, z, 1), write(before.entries[0]))
-        elif row.origin == "mapped":
-            c = S(row.shift.numerator) / row.shift.denominator
-            w.say(
-                "That starts with zero. So first move the roots of {}, in a way that keeps each on its side of the circle:",
-                last,
-            )
-            side = times(
-                over(write(before.entries[0]), times(c**degree, At(last, z, 1 / c))),
-                raised(1 + c * z, degree),
-                At(last, z, over(z + c, 1 + c * z)),
-            )
-        else:
-            w.say(
-                "Take the last coefficient over the first. Subtracting that multiple of the reversed polynomial lowers the degree:"
-                if i == 1
-                else AGAIN
-            )
-            ends = (write(before.entries[n]) for n in (-1, 0))
-            alpha = w.let(
-                w.symbol(("alpha", "beta", "gamma"), i),
-                None if rounded["is_rounded"] else over(*ends),
-                write(before.alpha),
-                **rounded,
-            )
-            side = over(minus(last, times(alpha, raised(z, degree), last.func(raised(z, -1)))), z)
-        names.append(w.let(name, side, as_polynomial(work, row.entries[::-1]), **rounded))
-    _signs(w, logic, rows, rounded)
-    if w.target.name != "rows":
-        table, _ = jury_table(rows, write)
-        w.tables.append((table, rounded["is_rounded"]))
+        names = [w.let(w.function("p_0", z)(z), times(-1, names[0]), rows[0], is_rounded=is_rounded)]
+    for i, row in enumerate(table.rows[1:], 1):
+        source = i - 1 - bool(row.origin)
+        side = _next_row(w, work, row, table.rows[source], names[source], is_rounded)
+        names.append(w.let(w.function(f"p_{i}", z)(z), side, rows[i], is_rounded=is_rounded))
+    _conclude(w, logic, table, names, is_rounded)
+    shown, _ = jury_table(table.rows, work.form.product)
+    cells = (w.solution.resolved(x) for x in entries(list(shown.rows)) if isinstance(x, Expr))
+    if w.target.name != "rows" and (is_rounded or all(size(x) <= _MAX_CELL for x in cells)):
+        w.tables.append((shown, is_rounded))
 
 
-def _signs(w: Working, logic: Logic, rows: list, rounded: dict) -> None:
-    write, open_ = logic.work.form.product, []
-    w.say("As many roots lie outside the unit circle as these polynomials start with a negative coefficient:")
-    for i, row in enumerate(rows):
-        if not i or row.test is None:
-            continue
-        signs = [sign for sign in "<>" if logic.holds(row.entries[0], sign) is True]
-        if signs:
-            w.show(write(row.entries[0]), bound=(signs[0], S.Zero), **rounded)
-        else:
-            open_.append(write(row.entries[0]))
-    if open_:
-        w.remark("All roots lie inside exactly when the first entries of the table's odd rows have the same sign.")
+def _next_row(w: Working, work: Workspace, row: Row, before: Row, name: Expr, is_rounded: bool) -> Expr:
+    """Say how a polynomial comes from an earlier one, and return that formula."""
+    degree, first, last = len(before.entries) - 1, *(work.form.product(before.entries[n]) for n in (0, -1))
+    if row.origin == "derivative":
+        w.say(_DERIVATIVE, name)
+        return over(derivative(name, z, 1), first)
+    if row.origin == "mapped":
+        w.say(_MAPPED, name)
+        c = 1 / Rational(row.shift.numerator, row.shift.denominator)
+        return times(over(first, name.func(c)), raised(z + c, degree), name.func(over(c * z + 1, z + c)))
+    count = sum(chain.sides[0].is_Symbol for chain in w.chains)
+    w.say(AGAIN if count else _REDUCE)
+    alpha, value = (
+        w.symbol(("alpha", "beta", "gamma"), count + 1),
+        work.form.product(before.entries[-1] / before.entries[0]),
+    )
+    w.let(alpha, None if is_rounded or first.is_Integer else over(last, first), value, is_rounded=is_rounded)
+    return over(minus(name, times(alpha, raised(z, degree), name.func(raised(z, -1)))), z)
+
+
+def _conclude(w: Working, logic: Logic, table: Jury, names: list[Expr], is_rounded: bool) -> None:
+    unknown: list[Any] = []
+    w.say("Look at the first coefficients:")
+    for i, (row, name) in enumerate(zip(table.rows, names, strict=True)):
+        signs, degree = [sign for sign in "<>" if logic.holds(row.entries[0], sign) is True], len(row.entries) - 1
+        if row.test is not None or not (i or signs):
+            meaning = over(At(derivative(name, z, degree), z, S.One), S(factorial(degree)))
+            leading, bound = w.symbol(("c", "d", "f"), i, meaning), (signs[0], S.Zero) if signs else None
+            w.show(leading, logic.work.form.product(row.entries[0]), bound=bound, is_rounded=is_rounded)
+            unknown += [leading] * (not signs)
+    outside, on_circle, is_regular = table.outside(), table.on_circle(), not any(row.origin for row in table.rows)
+    if not unknown:
+        w.remark(f"Each that is negative stands for a root outside the unit circle, so {_roots(outside)} outside.")
+        if on_circle != 0:
+            w.remark(f"Counting the mirror pairs behind the zero row out, {_roots(on_circle)} on the circle.")
+    elif is_regular and logic.holds(table.rows[0].entries[0], ">") is True:
+        w.remark("All roots lie inside the unit circle exactly when each of these is positive.")
+    elif is_regular:
+        w.remark("All roots lie inside the unit circle exactly when these have one sign.")
+    else:
+        w.remark("Since a row starts with zero, not all roots lie inside the unit circle.")
+    if w.target.name == "stability" and not is_regular and (unknown or outside == 0):
+        w.remark("Roots on the circle leave it marginally stable if each has as many eigenvectors as its multiplicity.")
+
+
+def _roots(count: Expr) -> str:
+    return {0: "no root lies", 1: "one root lies"}.get(count, f"{count} roots lie")

@@ -125,7 +125,7 @@ def by_eigenvalues(w: Working) -> None:
     roots, factors = eigenvalues(plant.poles), list[Expr]()
     numbers = {_SLOPE: count(1), _HOLD: count(1)}
 
-    def factor(letters: tuple[str, ...], parts: list[Expr], value: Ratio, power: int) -> None:
+    def factor(letters: tuple[str, str, str], parts: list[Expr], value: Ratio, power: int) -> None:
         if power:
             name = w.symbol(letters, next(numbers[letters]))
             factors.append(raised(w.let(name, times(*parts), write(value)), power))
@@ -140,8 +140,9 @@ def by_eigenvalues(w: Working) -> None:
         return over(minus(image(a), image(b)), a - b)
 
     w.say(
-        f"In a basis of eigenvectors, ${letter}$ and ${letter}_c$ are scaled Vandermonde matrices. So each two eigenvalues "
-        "bring the difference of their exponentials over their own difference, or for two equal ones the derivative:"
+        f"In a basis of eigenvectors, ${letter}$ and ${letter}_c$ are scaled Vandermonde matrices. So each two "
+        "eigenvalues bring the difference of their exponentials over their own difference, or if they are equal the "
+        "derivative:"
     )
     for e, order in roots.items():
         factor(

@@ -66,7 +66,8 @@ _SYSTEM = {
         Method("inverse", "the inverse of $A$", sampling.inverse),
         _SUBSTITUTION,
     ],
-    **_only("H", "definition", sampling.output),
+    "H": [Method("definition", "", sampling.output), _SUBSTITUTION],
+    "D": [_SUBSTITUTION],
     **_only("Gs", "resolvent", transfer.continuous),
     "Gz": [
         Method("resolvent", "the resolvent", transfer.by_resolvent),
@@ -177,4 +178,5 @@ def worked(solution: Solution, result: Result, name: str | None = None) -> tuple
 
 
 def _refusal(result: Result, method: str, reason: str) -> str:
-    return f"The method {method} does not apply to {result.name}: {reason[:1].lower() if reason[1:2].islower() else reason[:1]}{reason[1:]}."
+    opening = reason[:1].lower() if reason[1:2].islower() else reason[:1]
+    return f"The method {method} does not apply to {result.name}: {opening}{reason[1:]}."

@@ -112,23 +112,21 @@ def _term_by_term(w: Working, base: Base) -> None:
     def piece(start: Expr, each: Callable[[Shape], Expr]) -> Expr:
         return plus(*(weighted(c, each(shape)) for shape, c in found[start]))
 
-    later = [
-        times(
-            piece(x, lambda shape, x=x: replace(_sequence(shape, k), {k: k - x})), Heaviside(k - x, 1) if x != 0 else 1
-        )
-        for x in found
-    ]
-    split = plus(*later, *(weighted(Add(*values), pulse(k, place)) for place, values in pulses.items()))
+    def later(start: Expr) -> Expr:
+        terms = piece(start, lambda shape: replace(_sequence(shape, k), {k: k - start}))
+        return times(terms, Heaviside(k - start, 1)) if start != 0 else terms
+
+    split = plus(*map(later, found), *(weighted(Add(*values), pulse(k, place)) for place, values in pulses.items()))
     w.say("The sequence is" if ordinary(split) == signal else "Write the sequence in terms of standard ones:")
     w.show(f(k), signal, None if ordinary(split) == signal else split)
     known: dict[Shape, Expr] = {}
     for shape in terms:
         _of_shape(w, shape, base, known)
     is_shifted = any(x != 0 for x in (*found, *pulses))
-    w.say(
-        "The transform is linear" + ", and each sample of delay is a factor {}" * is_shifted + ". So",
-        *[raised(z, -1)] * is_shifted,
-    )
+    if is_shifted:
+        w.say("The transform is linear, and each sample of delay is a factor {}. So", raised(z, -1))
+    else:
+        w.say("The transform is linear, so" if len(terms) > 1 else "So")
     total = [times(raised(z, -start), piece(start, known.__getitem__)) for start in found]
     w.conclude(F(z), plus(*total, *(weighted(Add(*values), raised(z, -place)) for place, values in pulses.items())))
 
@@ -162,8 +160,6 @@ def by_table(w: Working) -> None:
 def final_value(w: Working) -> None:
     p = w.problem
     F, function = w.function("F", z, w.result("Fz"))(z), p.transform.rational
-    w.say(
-        "No pole lies on or outside the unit circle, but for a simple one at $z = 1$. So the final value theorem applies:"
-    )
+    w.say("The final value theorem applies where all poles of {} lie inside the unit circle:", times(z - 1, F))
     inside = Rational(function.work, function.value * (function.work.z - 1)).write()
     w.conclude(Limit(times(z - 1, F), z, 1), Limit(inside, z, 1) if inside.has(z) else None)

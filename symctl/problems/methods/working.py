@@ -78,6 +78,11 @@ class Working:
             self.meanings[function] = x, ImmutableMatrix(value) if isinstance(value, MatrixBase) else value
         return function
 
+    def new_matrix(self, letters: str, rows: int, columns: int) -> MatrixSymbol:
+        """Return a name for a step to define: the first of some letters that no parameter has."""
+        taken = {x.name for x in self.problem.parameters}
+        return MatrixSymbol(next((x for x in letters if x not in taken), letters[0]), rows, columns)
+
     def symbol(self, letters: Sequence[str], subscript: object = "", value: Expr | None = None) -> Symbol:
         """Return a name that is free. Without a value, a step must define it."""
         letter = self.problem.scope.names.letter([*letters, f"{letters[0]}_w"])
@@ -120,6 +125,8 @@ class Working:
     @property
     def is_concluded(self) -> bool:
         """Whether the steps give the result itself. A number may turn up by chance, so it must come last."""
+        if self.value is S.Infinity:
+            return True
         if isinstance(self.value, list):
             return [chain.sides[-1] for chain in self.chains[len(self.chains) - len(self.value) :]] == self.value
         chains = self.chains if isinstance(self.value, MatrixBase) else self.chains[-1:]

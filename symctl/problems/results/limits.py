@@ -50,6 +50,8 @@ def _meets(p: LoopProblem, key: str) -> Conditional:
         value = figure_of(p, figure, "continuous" if p.has_intervals else "sampled")
     is_met = _within(p, key, value := p.scope.names.resolve(value))
     remarks = [] if symbols_in([value]) else [Sentence("It is {}, against a limit of {}.", _rounded(value, limit))]
+    if key == "min_gain_margin" and remarks and value.is_finite and _rounded(value)[0] < 1:
+        remarks = [Sentence("The gain may fall by a factor of {}, against a limit of {}.", _rounded(1 / value, limit))]
     if is_transient and p.has_intervals:
         words = "It is {} between the samples and {} at them, against a limit of {}."
         remarks = [Sentence(words, _rounded(value, figure_of(p, figure, "sampled"), limit))]

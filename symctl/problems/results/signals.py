@@ -59,7 +59,7 @@ RESULTS = [
     Result(
         "roc_radius",
         "radius",
-        "The series converges where $|z|$ is above",
+        "Radius beyond which the series converges",
         lambda p: p.transform.radius(),
         _radius,
         is_main=always,
