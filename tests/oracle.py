@@ -20,7 +20,8 @@ def flat(value):
 def values(expression, point=None, digits=60):
     """Return the entries of an expression at a point that is given by name."""
     point = {x: sympy.sympify(point[x.name], rational=True) for x in expression.free_symbols}
-    point |= {root: root.evalf(300) for root in expression.atoms(sympy.CRootOf)}  # once each, for speed
+    roots = [x for x in expression.atoms(sympy.CRootOf, sympy.Function) if "Root" in type(x).__name__]
+    point |= {root: root.xreplace(point).evalf(300) for root in roots}  # once each, for speed
     return [entry.xreplace(point).evalf(digits, maxn=2000) for entry in flat(expression)]
 
 

@@ -5,12 +5,15 @@ from math import isqrt
 from random import Random
 
 from sympy import ZZ
+from sympy.polys.polyconfig import using
 from sympy.polys.rings import PolyElement, PolyRing
 
 from symctl.algebra.field import Factor, Field, Ratio
 
 _MAX_TERMS = 40  # beyond this a polynomial is unreadable in any form, and factoring it can take minutes
 _MAX_DEGREE = 16
+# SymPy factors from the best of three random evaluations. Now and then all three split too far, and it takes minutes.
+_EVALUATIONS = 12
 _LINE = PolyRing("x", ZZ)
 
 
@@ -64,7 +67,8 @@ class Factorer:
             if not _plainly_irreducible(factor):
                 used = sorted(factor.generators)
                 small = PolyRing([field.ring.symbols[i] for i in used], ZZ)
-                content, parts = factor.poly.set_ring(small).factor_list()
+                with using(eez_number_of_configs=_EVALUATIONS):
+                    content, parts = factor.poly.set_ring(small).factor_list()
                 value = field.number(int(content))
                 for part, power in parts:
                     value *= field.from_poly(part.set_ring(field.ring)) ** power

@@ -30,7 +30,7 @@ def real_form(work: Workspace, modes: Iterable[Mode]) -> tuple[list[Eigenvalue],
     conditions = []
     for mode in modes:
         found = mode.eigenvalues
-        if any(e.frequency is None and (x := work.write(e.centre)).has(Root) and x.free_symbols for e in found):
+        if _is_unpaired(work, mode):
             found, condition = _of_cubic(work, mode)
             conditions += condition
         roots += found
@@ -41,9 +41,19 @@ def real_form(work: Workspace, modes: Iterable[Mode]) -> tuple[list[Eigenvalue],
     return roots, conditions
 
 
+def _is_unpaired(work: Workspace, mode: Mode) -> bool:
+    centres = (work.write(e.centre) for e in mode.eigenvalues if e.frequency is None)
+    return any(x.has(Root) and x.free_symbols for x in centres)
+
+
+def knows_pairs(work: Workspace, modes: Iterable[Mode]) -> bool:
+    """With parameters in a factor of degree four or more, it is not known which roots are complex."""
+    return not any(mode.degree > 3 and _is_unpaired(work, mode) for mode in modes)
+
+
 def _of_cubic(work: Workspace, mode: Mode) -> tuple[list[Eigenvalue], list[Any]]:
     """A cubic has a complex pair where its discriminant is negative. That case is taken, unless it is not found."""
-    if mode.degree > 3:
+    if not knows_pairs(work, [mode]):
         raise CannotDeriveError("It is not known which poles are complex. Give the parameters values.")
     logic, value = Logic(work), discriminant(work, mode.polynomial)
     if work.assumptions.usually_negative(work.write(-value)):

@@ -236,7 +236,7 @@ class Latex(Printer):
             whole = self.raised(self.base(factor.base), factor.exp) if is_inverse else self.factor(factor)
             first, *rest = [whole] if self.width(whole) <= room else self.broken_factor(factor, room)
             pieces += [r" \cdot " * bool(pieces) + first, *rest]
-        return pieces
+        return pieces or ["1"]
 
 
 def _word(word: str) -> str:

@@ -10,10 +10,9 @@ from symctl.algebra.rational import workspace
 from symctl.algebra.workspace import Workspace
 from symctl.control import conditions, pathological
 from symctl.control.pathological import Loss
-from symctl.control.planes import real_form
+from symctl.control.planes import knows_pairs
 from symctl.control.systems import size
 from symctl.control.wanted_poles import INPUTS, OUTPUTS, Side
-from symctl.errors import CannotDeriveError
 from symctl.notes.page import Sentence
 from symctl.numeric import subspaces
 from symctl.numeric.calculator import Numbers
@@ -113,12 +112,7 @@ def _periods(p: SystemProblem, sides: list[Side]) -> Conditional:
 
 
 def _knows_pairs(p: SystemProblem) -> bool:
-    """With parameters in a factor of degree four or more, it is not known which roots are complex."""
-    try:
-        real_form(p.sampled.work, p.sampled.spectrum.multiplicities)
-    except CannotDeriveError:
-        return False
-    return True
+    return knows_pairs(p.sampled.work, p.sampled.spectrum.multiplicities)
 
 
 def _aliased(p: SystemProblem) -> Conditional:
