@@ -34,6 +34,7 @@ if TYPE_CHECKING:
         sampling_zeros,
         z_pole,
     )
+    from symctl.library.report import Report, derive, load
     from symctl.library.responses import pulse_response, ramp_response, response, step_response, transition
     from symctl.library.signals import (
         convolve,
@@ -46,8 +47,6 @@ if TYPE_CHECKING:
         ztransform,
     )
     from symctl.library.systems import c2d, d2c, d2d, ode, recurrence, ss, tf, zpk
-    from symctl.problems.files import load
-    from symctl.problems.report import Report, derive
     from symctl.symbols import T, k, s, t, z
 
 __all__ = [
@@ -159,8 +158,7 @@ _HOMES = {
         "sampling_zeros",
         "z_pole",
     ),
-    "problems.files": ("load",),
-    "problems.report": ("Report", "derive"),
+    "library.report": ("Report", "derive", "load"),
     "symbols": ("T", "k", "s", "t", "z"),
 }
 

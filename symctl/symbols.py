@@ -3,6 +3,8 @@
 The symbols carry no assumptions, so `Symbol("T")` and `symctl.T` are one thing.
 """
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cmp_to_key
 from math import prod
@@ -213,3 +215,9 @@ def spell(expression: Any) -> str:
     except ValueError:  # Python refuses to print an integer of thousands of digits
         return "a very long number"
     return text if len(text) <= 120 else text[:117] + "..."
+
+
+def greek_name(c: str) -> str | None:
+    """Return the name of a Greek letter, as LaTeX spells it."""
+    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(c, "").replace("LAMDA", "LAMBDA"))
+    return match and (match[2].lower() if match[1] == "SMALL" else match[2].capitalize())

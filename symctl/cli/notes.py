@@ -51,8 +51,8 @@ def notes(
     """Write lecture notes, slides or an exercise sheet, in which mpmath has confirmed every equation."""
     given_as.help_if_asked(context, problem)
     with guarded(timeout):
+        from symctl.library import lectures
         from symctl.notes.notation import Notation
-        from symctl.problems import lectures
 
         os.environ["MPLBACKEND"] = "Agg"  # no window is wanted, and there may be no screen
         if pairs and not (problem or state or given):

@@ -46,9 +46,9 @@ _KEYS |= {name: name for name in ("period", "sign", "method", "delay", "wanted_p
 
 def report_for(context: typer.Context, arguments: list[str]) -> Any:
     """Return the report for a command's free arguments, and for those of its options that are named as above."""
-    from symctl.problems.files import read_file
+    from symctl.library.report import Report
+    from symctl.problems.files import ProblemFile, read_file
     from symctl.problems.given import read_problem
-    from symctl.problems.report import Report
     from symctl.problems.solution import Solution
 
     values = context.params
@@ -59,8 +59,8 @@ def report_for(context: typer.Context, arguments: list[str]) -> Any:
             raise InputError(f'--given takes KEY=VALUE, such as "f=k a^k", not {part!r}.')
         options[key.strip()] = value.strip()
     problem, assume = _one(context, arguments, "A" in options), list(values["assume"] or [])
-    is_file = problem is not None and _names_a_file(problem)
-    given, title, remarks = read_file(str(problem)) if is_file else ({}, "", ())
+    is_file = problem is not None and names_a_file(problem)
+    given, title, remarks, context.meta["answers"] = read_file(str(problem)) if is_file else ProblemFile()
     given = {**given, **options, "assume": [given["assume"], *assume] if "assume" in given else assume}
     report = Report(Solution(read_problem(None if is_file else problem, given, title, remarks)))
     report = report.at(values_of(values["at"], "--at")) if values["at"] else report
@@ -92,11 +92,11 @@ def _one(context: typer.Context, arguments: list[str], has_matrices: bool) -> st
     return arguments[0] if arguments else None
 
 
-def _names_a_file(problem: str) -> bool:
+def names_a_file(problem: str) -> bool:
     """A formula has an s standing alone, or an equals sign, or a bracket."""
     if problem in examples.names() or os.path.isfile(problem) or re.search(r"\.[A-Za-z]{2,4}$", problem):
         return True
-    return not re.search(r"(?<![A-Za-z_])[sz](?![A-Za-z_])|[=(\[]", problem)
+    return not re.search(r"(?<![A-Za-z_])[sz](?![A-Za-z_])|[=(\[{]", problem)
 
 
 def values_of(options: list[str], flag: str) -> dict[str, str]:

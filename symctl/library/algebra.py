@@ -12,9 +12,9 @@ from symctl.control import interconnection
 from symctl.control.delays import by_delay
 from symctl.control.systems import StateSpace, System, TransferFunction, size
 from symctl.errors import CannotDeriveError, DoesNotExistError, InputError
+from symctl.library.report import derive
 from symctl.library.systems import as_system, ss, tf
 from symctl.problems.problem import unifier
-from symctl.problems.report import derive
 from symctl.problems.results.needs import unwrapped
 from symctl.problems.system_problem import as_matrix
 from symctl.reading.values import Reader

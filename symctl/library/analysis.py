@@ -6,8 +6,8 @@ from sympy import Expr, ImmutableMatrix, Matrix
 
 from symctl.control.systems import StateSpace, System, TransferFunction, size
 from symctl.errors import CannotDeriveError, InputError, unknown_name
+from symctl.library.report import Report, derive
 from symctl.library.systems import as_system, ss
-from symctl.problems.report import Report, derive
 from symctl.symbols import entries, spell, symbols_in
 
 _FORMS = {"controllable": "canonical", "observable": "observable", "modal": "modal", "kalman": "kalman"}

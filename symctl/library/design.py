@@ -7,8 +7,8 @@ from sympy import ImmutableMatrix, Matrix
 from symctl.control.observers import KINDS
 from symctl.control.systems import StateSpace, TransferFunction, size
 from symctl.errors import InputError, unknown_name
+from symctl.library.report import Report, derive
 from symctl.library.systems import as_system, ss
-from symctl.problems.report import Report, derive
 from symctl.reading.values import Reader
 from symctl.symbols import replace, symbols_in, z
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Expr, Matrix, Symbol, exp, log
 
-from symctl.problems.report import derive
+from symctl.library.report import derive
 from symctl.reading.values import Reader
 from symctl.symbols import k
 

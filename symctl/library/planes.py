@@ -7,8 +7,8 @@ from sympy import Abs, Expr, I, S, arg, atan2, exp, floor, log, pi, sin, sqrt
 from symctl.control import planes
 from symctl.control.wanted_poles import parts
 from symctl.errors import DoesNotExistError, InputError
+from symctl.library.report import derive
 from symctl.library.systems import as_system
-from symctl.problems.report import derive
 from symctl.reading.values import Reader
 from symctl.symbols import T, spell
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from sympy import Matrix
 
+from symctl.library.report import derive
 from symctl.library.systems import as_system
-from symctl.problems.report import derive
 
 
 def pulse_response(system: Any, *, period: Any = None, assume: Any = None) -> Any:

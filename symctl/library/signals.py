@@ -6,9 +6,9 @@ from sympy import Expr, MatrixBase
 
 from symctl.control.systems import TransferFunction
 from symctl.errors import CannotDeriveError, InputError
+from symctl.library.report import derive
 from symctl.notes.notation import Notation
 from symctl.problems.given import holds_s
-from symctl.problems.report import derive
 from symctl.reading.sequences import read_sequences
 from symctl.reading.values import Reader
 from symctl.symbols import T, k, spell

@@ -11,8 +11,8 @@ from symctl.control.continuous import with_held_input
 from symctl.control.realisation import realise
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, System, TransferFunction, size
 from symctl.errors import InputError
+from symctl.library.report import Report, derive
 from symctl.problems.given import way_of
-from symctl.problems.report import Report, derive
 from symctl.reading.values import Reader
 from symctl.symbols import T
 

@@ -33,6 +33,11 @@ def markdown(page: Page) -> str:
     return MarkdownDocument(page).render()
 
 
+def as_markdown_text(text: str) -> str:
+    entities = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "<span>\\$</span>"}
+    return re.sub(r"[\\`*_\[\]#|~&<>$]", lambda m: entities.get(m[0], "\\" + m[0]), printable(text))
+
+
 class Document(ABC):
     new_line = ""  # opens a paragraph
     _has_margins = False  # that a table may not cross
@@ -274,8 +279,7 @@ class LatexDocument(Document):
 
 class MarkdownDocument(Document):
     def typed(self, text: str) -> str:
-        entities = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "<span>\\$</span>"}
-        return re.sub(r"[\\`*_\[\]#|~&<>$]", lambda m: entities.get(m[0], "\\" + m[0]), printable(text))
+        return as_markdown_text(text)
 
     def heading(self, text: str, *, top: bool = False) -> str:
         return f"{'##' if top else '###'} {text}"

@@ -22,12 +22,11 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from symctl.notes import metrics
-from symctl.notes.notation import greek_name
 from symctl.notes.order import Product
 from symctl.notes.printer import Printer
 from symctl.numeric.evaluation import Det
 from symctl.operators import At, Between, Entry, InverseZTransform, Over, Residue, ZTransform, is_written
-from symctl.symbols import GREEK
+from symctl.symbols import GREEK, greek_name
 
 _LETTERS = {*GREEK, "pi", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
 _OPERATORS = {name: name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")}

@@ -13,7 +13,7 @@ from sympy import Add, Expr, Mul, S
 
 from symctl.errors import InputError, unknown_name
 from symctl.notes.order import power_of_variable
-from symctl.symbols import GREEK, multiply, z
+from symctl.symbols import GREEK, greek_name, multiply, z
 
 _MATRICES = {"F": ("F", "G", "H"), "Phi": ("Phi", "Gamma", "C"), "A_d": ("A_d", "B_d", "C")}
 _WORDS: dict[str, dict[str, Any]] = {
@@ -125,11 +125,6 @@ def _words(text: str) -> list[str]:
     text = re.sub(r"\\([A-Za-z]+)", lambda match: match[1] if match[1].lower() in GREEK else match[0], text)
     text = re.sub(r"u\s*=\s*\+?(-?)\s*K\s*\*?\s*x", r"u=\1Kx", text)
     return [word for word in re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", text)) if word]
-
-
-def greek_name(c: str) -> str | None:
-    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(c, "").replace("LAMDA", "LAMBDA"))
-    return match and (match[2].lower() if match[1] == "SMALL" else match[2].capitalize())
 
 
 def _pair(pair: tuple[str, Any]) -> tuple[str, str]:

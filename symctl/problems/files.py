@@ -1,38 +1,35 @@
 """Problem files: TOML with a title, a table [given] and a table [answers]."""
 
-import codecs
 import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from symctl import examples
 from symctl.errors import InputError, unknown_name
-from symctl.problems.given import KEYS, read_problem
-from symctl.problems.report import Report
+from symctl.problems.given import KEYS
 from symctl.problems.results import NAMES
-from symctl.problems.solution import Solution
+from symctl.reading.files import decoded, file_bytes
+from symctl.reading.latex import COMMANDS
 
 _MAX_BYTES = 1_000_000
 _GUESSED = "The file is not UTF-8, and was read as Windows-1252. If the title is garbled, save it as UTF-8."
-_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_STRING = re.compile(r'''#.*|\'\'\'[\s\S]*?\'\'\'|'.*?'|(?P<basic>"""(?:\\[\s\S]|[^\\])*?"""|"(?:\\.|[^"\\\n])*+")''')
+_ESCAPE = re.compile(r'[btnfr"]|u[0-9A-Fa-f]{0,4}$|U')
 
 
-def load(source: str | os.PathLike[str]) -> Report:
-    """Return the report for a problem file, or for the bundled example of that name.
-
-    >>> load("double-integrator")["det_R"]
-    -T**3
-    """
-    return Report(Solution(read_problem(None, *read_file(source))))
+class ProblemFile(NamedTuple):
+    given: Mapping[str, Any] = {}
+    title: str = ""
+    remarks: tuple[str, ...] = ()  # on how the file was read
+    answers: Mapping[str, Any] = {}
 
 
-def read_file(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str, tuple[str, ...]]:
-    """Return the given keys, the title, and any remarks on how the file was read."""
+def read_file(source: str | os.PathLike[str]) -> ProblemFile:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A problem is loaded from a path or an example's name, not from a {type(source).__name__}.")
     name = os.fspath(source)
@@ -44,38 +41,32 @@ def read_file(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str, tupl
         raise InputError(
             f"{name} needs a table [given] that holds the plant. It may have a title in quotes, and [answers]."
         )
-    _keys(answers, NAMES, f"[answers] of {name}")
     remarks = (_GUESSED,) if encoding == "cp1252" and not title.isascii() else ()
-    return _keys(given, KEYS, f"[given] of {name}"), title, remarks
+    given, answers = _keys(given, KEYS, f"[given] of {name}"), _keys(answers, NAMES, f"[answers] of {name}")
+    return ProblemFile(given, title, remarks, answers)
 
 
 def _text(name: str) -> tuple[str, str]:
     """Return the text of a file, and its encoding."""
-    try:
-        with Path(name).open("rb") as file:
-            data = file.read(_MAX_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(
-            f"There is no file {name}. {unknown_name('example', Path(name).stem, examples.names())}"
-        ) from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot open {name}: {getattr(error, 'strerror', error)}.") from None
-    if len(data) > _MAX_BYTES:
-        raise InputError(f"{name} is too large for a problem file: the limit is {_MAX_BYTES:,} bytes.")
-    unmarked = ["utf-16-le" if data[1:2] == b"\0" else "utf-16-be"] if b"\0" in data[:2] else ["utf-8-sig", "cp1252"]
-    for encoding in [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1] or unmarked:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return normalize("NFC", re.sub(r"\r+\n?", "\n", text)).replace("\N{NO-BREAK SPACE}", " "), encoding
-    raise InputError(f"{name} is not a text file. Save the problem as plain text in UTF-8.")
+    if not os.path.lexists(name):
+        raise InputError(f"There is no file {name}. {unknown_name('example', Path(name).stem, examples.names())}")
+    text, encoding = decoded(file_bytes(name, _MAX_BYTES, "a problem file"), name)
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file. Save the problem as plain text in UTF-8.")
+    return normalize("NFC", re.sub(r"\r+\n?", "\n", text)).replace("\N{NO-BREAK SPACE}", " "), encoding
+
+
+def _with_latex_kept(match: re.Match[str]) -> str:
+    r"""TOML would read "\\frac" as it is meant, but "\frac" as a form feed and rac. Keep such a text as it was typed."""
+    lone = [x for x in re.findall(r"\\(\\|[A-Za-z]+|.)", match["basic"] or "") if x != "\\"]
+    if any(x in COMMANDS or not _ESCAPE.match(x) for x in lone):
+        return re.sub(r'\\\\|\\(?!["\n])', lambda found: found[0] * 2, match[0])
+    return match[0]
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(_STRING.sub(_with_latex_kept, text), parse_float=Decimal)
     except RecursionError:
         raise InputError(f"{name} is nested too deep to read.") from None
     except (ValueError, ArithmeticError) as error:

@@ -25,6 +25,7 @@ from symctl.reading import functions
 from symctl.reading.arithmetic import Refused, shape
 from symctl.reading.recurrences import read_initial
 from symctl.reading.sequences import as_one, check_period_is_T, read_sequences
+from symctl.reading.tokens import plain
 from symctl.reading.values import Reader, complex_name
 from symctl.symbols import entries, entrywise, spell, symbols_in
 
@@ -83,6 +84,7 @@ def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks:
 
 def _holds(given: Any, x: str) -> bool:
     if isinstance(given, str):
+        given = plain(given, "the plant")
         return bool(re.search(rf"(?<![A-Za-z_]){x}\b|(?<![a-z]){x}[+^)]|[A-Z]{x}[+^)]", given))
     return any(symbol.name == x for symbol in getattr(given, "free_symbols", ()))
 
@@ -102,7 +104,7 @@ def way_of(plant: Any) -> str:
     if getattr(plant, "is_Equality", False):
         return "ode" if "Derivative" in str(plant) else "recurrence"
     if isinstance(plant, str) and "=" in plant and not (has_s or has_z):
-        return "recurrence" if re.search(r"\w(\(|\[|_\{?)\s*[kn]T?\b", plant) else "ode"
+        return "recurrence" if re.search(r"\w[(\[_]\s*[kn]T?\b", plain(plant, "the plant")) else "ode"
     return "Gz" if has_z and not has_s else "Gs"
 
 

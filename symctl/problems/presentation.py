@@ -93,7 +93,7 @@ def _section(
     workings: Sequence[tuple[Method, Working]],
 ) -> Section:
     problem, glossary, look, decimals = solution.problem, steps.glossary, steps.look, steps.decimals
-    section = Section(result.name, _title(problem, result), Formula(_label(problem, result), None))
+    section = Section(result.name, title_of(problem, result), Formula(label_of(problem, result), None))
     others = [other for other in shown if other is not result]
     section.shares_label = any(other.label == result.label for other in others)
     if result.cell and any(other.cell and other.cell.title == result.cell.title for other in others):
@@ -153,7 +153,7 @@ def _law(problem: Problem) -> str:
     return "u = K x" if getattr(problem, "sign", 1) > 0 else "u = -K x"
 
 
-def _label(problem: Problem, result: Result) -> str:
+def label_of(problem: Problem, result: Result) -> str:
     return result.label.format(
         sign="+" if getattr(problem, "sign", 1) > 0 else "-", k=problem.index.name, **_names(problem)
     )
@@ -163,7 +163,7 @@ def _names(problem: Problem) -> dict[str, str]:
     return {"varied": getattr(problem.varied, "name", ""), "period": getattr(problem.period, "name", "T")}
 
 
-def _title(problem: Problem, result: Result) -> str:
+def title_of(problem: Problem, result: Result) -> str:
     title = result.title.format(
         gain="Dead-beat gain" if getattr(problem, "wanted_poles", None) is None else "Gain for the wanted poles",
         observer="dead-beat " if getattr(problem, "observer_poles", None) is None else "",

@@ -9,7 +9,7 @@ from symctl.errors import MAX_STATES
 from symctl.numeric.evaluation import FUNCTIONS
 from symctl.reading import arithmetic
 from symctl.reading.arithmetic import Refused, Value
-from symctl.symbols import entries, nodes, s
+from symctl.symbols import entries, nodes, s, z
 
 
 def _exp(x: Expr) -> Expr:
@@ -18,7 +18,7 @@ def _exp(x: Expr) -> Expr:
     return sympy.exp(x)
 
 
-_SCALAR: dict[str, Callable[[Expr], Expr]] = {
+SCALARS: dict[str, Callable[[Expr], Expr]] = {
     **{function.__name__: function for function in FUNCTIONS},
     **{f"arc{name}": getattr(sympy, f"a{name}") for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     "exp": _exp,
@@ -28,7 +28,7 @@ _SCALAR: dict[str, Callable[[Expr], Expr]] = {
     "log10": lambda x: sympy.log(x, 10),
     "log2": lambda x: sympy.log(x, 2),
     "abs": sympy.Abs,
-    "Integer": lambda x: x,
+    **dict.fromkeys(("Integer", "Float", "float64", "complex128"), lambda x: x),
 }
 
 
@@ -46,6 +46,8 @@ def _matrix(arguments: Sequence[Value]) -> Value:
         rows, columns = _size(arguments[:2])
         if rows * columns == len(arguments[2]):
             return arguments[2].reshape(rows, columns)
+    if len(arguments) > 1 and all(getattr(x, "rows", 1) == 1 for x in arguments):  # as Maxima has it
+        return arithmetic.stack([[x] for x in arguments])
     if len(arguments) != 1:
         raise Refused("Give the rows as one list, as in Matrix([[0, 1], [0, 0]]).")
     return arguments[0]
@@ -70,16 +72,21 @@ def polynomial(coefficients: Value, variable: Expr = s) -> Expr:
     return Add(*(c * variable**n for n, c in enumerate(reversed(entries(coefficients)))))
 
 
+def _variable(period: Sequence[Value]) -> Expr:
+    return z if period and period[0] != 0 else s
+
+
 def _transfer_function(arguments: Sequence[Value]) -> Value:
-    if len(arguments) != 2:
+    if len(arguments) not in (2, 3):
         raise Refused("Give the coefficients above and below the line, as in tf([1], [1, 2, 0]).")
-    return polynomial(arguments[0]) * arithmetic.reciprocal(polynomial(arguments[1]))
+    above, below = (polynomial(side, _variable(arguments[2:])) for side in arguments[:2])
+    return above * arithmetic.reciprocal(below)
 
 
 def _zeros_poles_gain(arguments: Sequence[Value]) -> Value:
-    if len(arguments) != 3:
+    if len(arguments) not in (3, 4):
         raise Refused("Give the zeros, the poles and the gain, as in zpk([], [0, -1], 2).")
-    above, below = ([s - root for root in entries(roots)] for roots in arguments[:2])
+    above, below = ([_variable(arguments[3:]) - root for root in entries(roots)] for roots in arguments[:2])
     return arithmetic.multiply([arguments[2], *above, *map(arithmetic.reciprocal, below)])
 
 
@@ -90,12 +97,19 @@ _GENERAL: dict[str, Callable[[Sequence[Value]], Value]] = {
     "zeros": lambda arguments: ImmutableMatrix(sympy.zeros(*_size(arguments))),
     "ones": lambda arguments: ImmutableMatrix(sympy.ones(*_size(arguments))),
     "diag": _diagonal,
-    "tf": _transfer_function,
+    "transpose": lambda arguments: getattr(value := _matrix(arguments), "T", value),
+    **dict.fromkeys(("tf", "TransferFunction"), _transfer_function),
     "zpk": _zeros_poles_gain,
 }
 
-NAMES = frozenset((*_SCALAR, *_GENERAL))
+NAMES = frozenset((*SCALARS, *_GENERAL))
+_FOLDED = {name.lower(): name for name in sorted(NAMES)}
 CONSTANTS = {"pi": S.Pi, "Pi": S.Pi}
+
+
+def usual(name: str) -> str | None:
+    """Return the name of a function that may be in other letter case, as Mathematica's Exp and ArcTan are."""
+    return name if name in NAMES else _FOLDED.get(name.lower())
 
 
 def call(name: str, arguments: Sequence[Value]) -> Value:
@@ -104,4 +118,4 @@ def call(name: str, arguments: Sequence[Value]) -> Value:
         return arithmetic.checked(_GENERAL[name](arguments))
     if len(arguments) != 1 or isinstance(arguments[0], MatrixBase):
         raise Refused(f"{name} takes one scalar. A decimal has a point, not a comma.")
-    return arithmetic.checked(_SCALAR[name](arguments[0]))
+    return arithmetic.checked(SCALARS[name](arguments[0]))

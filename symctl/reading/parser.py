@@ -1,9 +1,11 @@
-"""The grammar of expressions and matrices, in plain, MATLAB and Python spellings.
+"""The grammar of expressions and matrices. Other spellings are turned into this one first.
 
     sum      = product {("+" | "-") product}
     product  = signed {["*" | "/"] signed}         side by side is a product
     signed   = {"+" | "-"} atom {"'"} ["^" signed]
-    atom     = number | name | name "(" arguments ")" | "(" sum ")" | "[" rows "]"
+    atom     = number | name | name "(" arguments ")" | function ["^" signed] run | "(" sum ")" | "[" rows "]"
+
+A run is the numbers and names that follow a function without brackets, as in sin 2T.
 
 It is written by hand because white space decides the reading inside a matrix, [a -b] against [a - b], and because a
 text with two sensible readings must be caught, not parsed one way.
@@ -13,70 +15,45 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from itertools import takewhile
 
 from sympy import MatrixBase, Symbol
 
 from symctl.errors import MAX_NESTING, InputError
 from symctl.reading import arithmetic, functions
 from symctl.reading.arithmetic import Refused, Value
+from symctl.reading.cursor import CLOSING, Cursor
 from symctl.reading.tokens import Source, Token
+from symctl.reading.unicode import JOIN
 from symctl.symbols import GREEK
 
 _TIMES = ("*", ".*", "@")
 _OVER = ("/", "./")
 _POWER = ("^", "**", ".^")
 _NOT_FINITE = ("inf", "nan", "oo", "zoo")
-_OWN_NAME = re.compile(r"\s*[A-Za-z]\w*(\([sztk]\)(\s*/\s*[A-Za-z]\w*\([sz]\))?)?\s*=")
+_OWN_NAME = re.compile(r"[\s{(]*[A-Za-z]\w*(\([sztk]\)([\s)]*/[\s(]*[A-Za-z]\w*\([sz]\)[)}]*)?)?\s*=")
+_TIME = ("T", "T_s", "Ts", "h", "t", "k", "theta")
 _GLUED_FUNCTION = re.compile(r"(sqrt)(\w+)|(sin|cos|tan|exp|ln)([0-9A-Z]\w*)")
-_DECIMAL_COMMA = re.compile(r"(?<![\w.])(\d+),(\d+)")
+_DECIMAL_COMMA = re.compile(r"(?<![\w.,])\d+,\d+(?![\d.]|,\d)")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
-class Parser:
+class Parser(Cursor):
     """Reads one text. `meaning` gives the value of each name."""
 
-    reads_derivatives = False
+    decimal_commas: bool | None = None  # whether 0,5 is one number; if None, wherever it cannot be a list
+    spaces_part = True  # the entries of a row that has no commas
 
     def __init__(self, source: Source, meaning: Callable[[str], Value] = Symbol) -> None:
-        self.source = source
+        super().__init__(source)
         self.meaning = meaning
-        self.tokens = source.tokens(derivatives=self.reads_derivatives)
-        self.position = 0
         self._depth = 0
-        self._separator: str | None = None  # what parts the entries of the row being read: "," or " "
+        self._separator: str | None = None  # what parts the items being read: "," or " " in a row, "|" in bars, or "("
 
     @property
     def has_decimals(self) -> bool:
-        return any(token.kind == "number" and not token.text.isdigit() for token in self.tokens)
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.position]
-
-    @property
-    def last(self) -> Token:
-        return self.tokens[self.position - 1]
-
-    def ahead(self, count: int) -> list[str]:
-        return [token.text for token in self.tokens[self.position : self.position + count]]
-
-    def take(self, *texts: str) -> bool:
-        """Step over the next token if it is one of these."""
-        found = self.next.text in texts
-        self.position += found
-        return found
-
-    def error(self, message: str, first: Token | None = None) -> InputError:
-        """Return an error at the next token, or at all that was read from `first` on."""
-        start, end = (first.start, self.last.end) if first else (self.next.start, self.next.end)
-        return self.source.error(message, start, end)
-
-    @contextmanager
-    def locating(self, first: Token) -> Iterator[None]:
-        """Turn a refusal into an error that points at all that was read from `first` on."""
-        try:
-            yield
-        except Refused as refusal:
-            raise self.error(str(refusal), first) from None
+        is_decimal = (token.kind == "number" and not token.text.isdigit() for token in self.tokens)
+        return any(is_decimal) or (bool(_DECIMAL_COMMA.search(self.source.text)) and "[" not in self.source.text)
 
     @contextmanager
     def _nested(self, separator: str | None) -> Iterator[None]:
@@ -117,21 +94,18 @@ class Parser:
         if token.kind == "end":
             return self.error("It ends too early." if self.position else "It is empty.")
         if token.text == "," and (match := _DECIMAL_COMMA.match(self.source.text, self.last.start)):
-            return self.error(f"Write a decimal with a point: {match[1]}.{match[2]}.")
+            return self.error(f"Write a decimal with a point: {match[0].replace(',', '.')}.")
         if token.text in (",", ";") and not self._depth:
             return self.error("A matrix needs square brackets, as in [0 1; 0 0].")
-        if token.text in (")", "]") and not self._depth:
+        if token.text in CLOSING.values() and not self._depth:
             return self.error("This bracket closes nothing.")
         return self.error(f"{token.text!r} was not expected here.")
 
     def close(self, opening: Token, closing: str) -> None:
         if not self.take(closing):
-            if self.next.kind == "end" or self.next.text in (")", "]"):
+            if self.next.kind == "end" or self.next.text in CLOSING.values():
                 raise self.source.error(f"This bracket is never closed: a {closing} is missing.", opening.start)
             raise self._unexpected()
-
-    def _text(self, first: Token, last: Token) -> str:
-        return self.source.text[first.start : last.end]
 
     def sum(self) -> Value:
         first = self.next
@@ -144,7 +118,7 @@ class Parser:
     def _entry_ends(self) -> bool:
         """Tell whether white space before the next token starts a new entry of a matrix, as it does in MATLAB."""
         token = self.next
-        if self._separator is None or not token.spaced:
+        if self._separator not in (",", " ") or not token.spaced or not (self.spaces_part or token.on_new_line):
             return False
         signed = token.text in ("+", "-")
         if signed and self.tokens[self.position + 1].spaced:
@@ -162,10 +136,21 @@ class Parser:
 
     def _comma_hint(self) -> str:
         match = _DECIMAL_COMMA.search(self.source.text)
-        return f" If {match[0]} is one number, write {match[1]}.{match[2]}." if match else ""
+        return f" If {match[0]} is one number, write {match[0].replace(',', '.')}." if match else ""
 
     def _is_juxtaposed(self) -> bool:
-        return (self.next.kind not in ("sign", "end") or self.next.text in ("(", "[")) and not self._entry_ends()
+        opens = self.next.text in CLOSING or (self.next.text == "|" and self._separator != "|")
+        return (opens or self.next.kind not in ("sign", "end")) and not self._entry_ends()
+
+    def _ends_a_coefficient(self, slash: int, first: Token) -> bool:
+        """Tell whether the space before the next token plainly ends a fraction: 1/2 T, 1/w sin(w T), T/2 (a)/(b)."""
+        if not self.next.spaced:
+            return False
+        top, bottom = self.between(first, self.tokens[slash - 1]).lstrip("-+"), self.tokens[slash + 1]
+        if top == "1" and (self.next.text in functions.SCALARS or self._is_exp()):
+            return True
+        rest = takewhile(lambda token: token.text not in ("+", "-", ",", ";"), self.level(self.position))
+        return bottom is self.last and bottom.kind == "number" and (top.isdigit() or any(x.text == "/" for x in rest))
 
     def _product(self) -> Value:
         first = self.next
@@ -180,7 +165,7 @@ class Parser:
                 with self.locating(self.next):
                     factors.append(arithmetic.reciprocal(self._signed()))
             elif self._is_juxtaposed():
-                if self.next.kind == "number":
+                if self.next.kind == "number" and (self.next.spaced or self.last.text not in (")", "}")):
                     brackets = "" if self._depth else " A matrix needs square brackets."
                     raise self.error(f"An operator is missing before this number: write * or ^.{brackets}")
                 if (
@@ -193,17 +178,21 @@ class Parser:
                         f"For a parameter {self.next.text}, write {self.last.text}*{self.next.text}."
                     )
                 last, start = self.last, self.next
+                slash = None if slash is not None and self._ends_a_coefficient(slash, first) else slash
                 factors.append(self._signed())
                 if slash is not None and not self.cannot_divide(factors[-1]):
-                    top, bottom = self._text(first, self.tokens[slash - 1]), self._text(self.tokens[slash + 1], last)
-                    rest = self._text(start, self.last)
-                    raise self._two_readings(first, f"{top}/({bottom}*{rest})", f"({top}/{bottom})*{rest}")
+                    top, bottom = (
+                        self.between(first, self.tokens[slash - 1]),
+                        self.between(self.tokens[slash + 1], last),
+                    )
+                    rest = self.between(start, self.last)
+                    raise self.two_readings(first, f"{top}/({bottom}*{rest})", f"({top}/{bottom})*{rest}")
             else:
                 break
         if len(factors) == 1:
             return factors[0]
         with self.locating(first):
-            if sum(isinstance(x, MatrixBase) for x in factors) > 1 and ".*" in self._text(first, self.last):
+            if sum(isinstance(x, MatrixBase) for x in factors) > 1 and ".*" in self.between(first, self.last):
                 raise Refused("Matrices are not multiplied entry by entry here: write the entries out.")
             return arithmetic.multiply(factors)
 
@@ -211,59 +200,136 @@ class Parser:
         """Tell whether a factor makes no sense below the line, so that a/b factor has only one reading."""
         return isinstance(factor, MatrixBase)
 
-    def _two_readings(self, first: Token, one: str, other: str) -> InputError:
-        return self.error(f"{self._text(first, self.last)} has two readings. Write {one} or {other}.", first)
+    def _is_exp(self) -> bool:
+        return self.next.text in ("e", "exp") and self.peek(1).text in _POWER
 
     def _signed(self) -> Value:
         negative = False
         while self.take("+", "-"):
             negative ^= self.last.text == "-"
         first = self.next
-        is_exp = first.text == "e" and self.ahead(2)[-1] in _POWER and self.take("e")
-        value = None if is_exp else self.atom()
-        while isinstance(value, MatrixBase) and not self.next.spaced and self.take("'", ".'", ".T"):
-            value = value.T
-        if self.take(*_POWER):
-            operator, start = self.last, self.next
-            with self._nested(self._separator):
-                exponent = self._signed()
-            if is_exp and self.last.text != ")" and not self.next.spaced and self._is_juxtaposed():
-                inner, after = self._text(start, self.last), self.next
-                self._signed()
-                rest = self._text(after, self.last)
-                raise self._two_readings(first, f"e^({inner}*{rest})", f"e^({inner})*{rest}")
-            with self.locating(first):
-                if isinstance(value, MatrixBase) and operator.text == ".^":
-                    raise Refused("Powers are not taken entry by entry here: write the entries out.")
-                value = functions.call("exp", [exponent]) if is_exp else arithmetic.power(value, exponent)
-        assert value is not None
+        if self._is_exp():
+            self.position += 2
+            value = self._applied("exp", first, glued=True)
+        else:
+            value = self._raised(self.atom(), first)
         return -value if negative else value
+
+    def _raised(self, value: Value, first: Token) -> Value:
+        while isinstance(value, MatrixBase) and (
+            (not self.next.spaced and self.take("'", ".'", ".T"))
+            or any(self.take_all("^", *x) for x in ("T", "(T)", "t", "(t)", "(')"))
+        ):
+            value = value.T
+        if not self.take(*_POWER):
+            return value
+        operator = self.last
+        with self._nested(self._separator):
+            exponent = self._signed()
+        with self.locating(first):
+            if isinstance(value, MatrixBase) and operator.text == ".^":
+                raise Refused("Powers are not taken entry by entry here: write the entries out.")
+            return arithmetic.power(value, exponent)
+
+    def _applied(self, name: str, first: Token, *, glued: bool = False) -> Value:
+        """Apply a function to what follows without brackets. `glued` ends that at a space, as after e^."""
+        start = self.next
+        with self._nested(self._separator):
+            factors = [self._signed()]
+            while name not in ("sqrt", "cbrt") and self.last.text != ")" and self._runs_on(start, glued=glued):
+                self.take("*")
+                factors.append(self._signed())
+        with self.locating(first):
+            inner = arithmetic.multiply(factors)
+            value = functions.call(name, [inner])
+        if name not in ("sqrt", "cbrt") and self.last.text not in (")", "]"):
+            self._check_end_of_run(inner, first, start)
+        return value
+
+    def _runs_on(self, start: Token, *, glued: bool) -> bool:
+        is_starred = self.next.text == "*" and not self._holds_time(start)
+        token = self.peek(is_starred)
+        is_name = token.kind == "name" and token.text not in ("z", "e") and not self.is_function(token.text)
+        return is_name and (is_starred or not (token.spaced and (glued or self._entry_ends())))
+
+    def _holds_time(self, start: Token) -> bool:
+        return not set(re.findall(r"[A-Za-z]\w*", self.between(start, self.last))).isdisjoint(_TIME)
+
+    def _check_end_of_run(self, inner: Value, first: Token, start: Token) -> None:
+        """Refuse sin T/2 and sin w(t - 1), whose last part may or may not be inside. sin 2T/2 is plain."""
+        before, argument = self.source.shown[first.start : start.start].strip(), self.between(start, self.last)
+        after, divisor = self.next, self.peek(1)
+        if after.spaced or not inner.free_symbols:
+            return
+        if after.text == "/" and divisor.kind != "sign" and divisor.text not in ("s", "z", ""):
+            if self.is_function(divisor.text):
+                return
+            self.position += 1
+            value = self.atom()
+            if value.free_symbols & inner.free_symbols or (
+                value != 0 and (inner / value).as_coeff_Mul()[0].is_Integer and value.is_number
+            ):
+                self.position -= 2
+                return
+        elif after.text == "(" and not self._holds_time(start):
+            self.atom()
+        else:
+            return
+        rest = self.between(after, self.last)
+        raise self.two_readings(first, f"{before}({argument}{rest})", f"{before}({argument}){rest}")
+
+    def is_function(self, name: str) -> bool:
+        return functions.usual(name) is not None
 
     def atom(self) -> Value:
         token = self.next
-        if token.kind not in ("number", "name") and token.text not in ("(", "["):
+        if token.kind not in ("number", "name") and token.text not in (*CLOSING, "|"):
             raise self._unexpected()
         self.position += 1
         if token.text == "[":
             return self._matrix(token)
-        if token.text == "(":
-            with self._nested(None):
-                value = self.sum()
-                self.close(token, ")")
-            return value
+        if token.kind == "sign":
+            return self._enclosed(token)
         with self.locating(token):
-            return arithmetic.decimal(token.text) if token.kind == "number" else self._named(token.text)
+            return self.number(token) if token.kind == "number" else self._named(token.text)
+
+    def _enclosed(self, opening: Token) -> Value:
+        with self._nested("|" if opening.text == "|" else None):
+            items = [self.sum()]
+            while opening.text == "(" and self.take(","):
+                items.append(self.sum())
+            self.close(opening, CLOSING.get(opening.text, "|"))
+        with self.locating(opening):
+            if opening.text == "|":
+                return functions.call("abs", items)
+            return items[0] if len(items) == 1 else arithmetic.stack([items])
+
+    def number(self, token: Token) -> Value:
+        return arithmetic.decimal(self.digits(token))
+
+    def digits(self, token: Token) -> str:
+        """Return the number that starts with the last token, with a point for any decimal comma."""
+        found = _DECIMAL_COMMA.match(self.source.text, token.start)
+        is_one = self._separator in (None, "|") if self.decimal_commas is None else self.decimal_commas
+        if not (found and is_one) or re.search(r"\d\.\d", self.source.text):
+            return token.text
+        self.position += 2
+        if self.decimal_commas is None and all(map(_THOUSANDS.fullmatch, _DECIMAL_COMMA.findall(self.source.text))):
+            raise self.two_readings(token, found[0].replace(",", "."), found[0].replace(",", ""))
+        return f"{token.text}.{self.last.text}"
 
     def _named(self, name: str) -> Value:
-        called = self.next.text == "("
-        if name in functions.NAMES:
-            if not called:
-                raise Refused(f"{name} is a function and needs brackets: {name}(x).")
-            return functions.call(name, self.arguments())
+        first, called = self.last, self.next.text == "("
+        is_bracketed = called or (self.next.text == "[" and not self.next.spaced)
+        if function := functions.usual(name) if is_bracketed or name in functions.NAMES else None:
+            return functions.call(function, self.arguments(function)) if is_bracketed else self._bare(function, first)
         if name.lower() in _NOT_FINITE:
             raise Refused(f"{name} is not a finite number.")
         if glued := _GLUED_FUNCTION.fullmatch(name):
             raise Refused("A function needs brackets: {}({}).".format(*filter(None, glued.groups())))
+        if name == "omega" and self.source.text[first.end : first.end + 1] == JOIN and self.next.text in ("n", "d"):
+            self.position += 1
+            raise self.two_readings(first, f"omega_{self.last.text}", f"omega*{self.last.text}")
         is_word = len(name) > 2 and name[1:].isalpha() and name[1:].islower() and name.lower() not in GREEK
         if called and not self.next.spaced and is_word:
             nearest = get_close_matches(name.lower(), sorted(functions.NAMES), n=1, cutoff=0.7)
@@ -271,28 +337,39 @@ class Parser:
             raise Refused(f"There is no function {name}.{hint} For a product, write {name}*(...).")
         return functions.CONSTANTS[name] if name in functions.CONSTANTS else self.meaning(name)
 
-    def arguments(self) -> list[Value]:
+    def _bare(self, name: str, first: Token) -> Value:
+        """Read sin T, sin^2 T or sin^2(T)."""
+        exponent = None
+        if name in functions.SCALARS and self.take(*_POWER):
+            with self._nested(self._separator):
+                exponent = self.atom() if self.next.text != "-" else None
+            if not (exponent is not None and getattr(exponent, "is_positive", False)):
+                raise Refused(f"A negative power of {name} has two readings. Write a{name}(x) or 1/{name}(x).")
+        if name not in functions.SCALARS or (self.next.kind in ("sign", "end") and self.next.text not in (*"({-",)):
+            raise Refused(f"{name} is a function and needs brackets: {name}(x).")
+        value = functions.call(name, self.arguments(name)) if self.next.text == "(" else self._applied(name, first)
+        return value if exponent is None else arithmetic.power(value, exponent)
+
+    def arguments(self, function: str = "") -> list[Value]:
         """Read a bracketed list. One that stands inside it, as in zeros((2, 1)), becomes a row."""
         opening = self.next
         self.position += 1
         values: list[Value] = []
-        with self._nested(None):
+        with self._nested(None if function in functions.SCALARS else "("):
             while not values or (self.take(",") and self.next.text != ")"):
-                is_tuple = self.next.text == "(" and self._has_comma(self.position + 1)
+                is_tuple = function not in functions.SCALARS and self.next.text == "("
+                is_tuple = is_tuple and self._has_comma(self.position + 1)
                 values.append(arithmetic.stack([self.arguments()]) if is_tuple else self.sum())
-            self.close(opening, ")")
+            self.close(opening, CLOSING[opening.text])
         return values
 
     def _has_comma(self, position: int) -> bool:
         """Tell whether the row or list that starts here has a comma of its own."""
-        depth = 0
-        for i in range(position, len(self.tokens)):
-            token = self.tokens[i]
-            if depth < 0 or (depth == 0 and (token.text == ";" or (token.on_new_line and i > position))):
+        for token in self.level(position):
+            if token.text == ";" or (token.on_new_line and token is not self.tokens[position]):
                 break
-            if depth == 0 and token.text == ",":
+            if token.text == "," and not (self.decimal_commas and self.source.text[token.end :][:1].isdigit()):
                 return True
-            depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
         return False
 
     def _matrix(self, opening: Token) -> Value:
@@ -313,12 +390,15 @@ class Parser:
                     if not comma and not self.next.spaced:
                         raise self._unexpected()
         self.close(opening, "]")
-        if all_lists and (len(rows) == 1 or ";" not in self._text(opening, self.last)):  # Python's list of rows
+        if all_lists and (len(rows) == 1 or ";" not in self.between(opening, self.last)):  # Python's list of rows
             rows = [[item] for row in rows for item in row]
         try:
-            matrix = arithmetic.stack(rows)
+            matrix = self.stacked(rows)
         except Refused as refusal:
             spaces = " Inside [ ] a space parts entries, so write 2*a, not 2 a." if "," not in self.source.text else ""
             hint = spaces if all_lists or any(c.isalpha() for c in self.source.text) else ""
             raise self.error(f"{refusal}{hint}{'' if all_lists else self._comma_hint()}", opening) from None
         return matrix[0] if len(matrix) == 1 else matrix  # books group with square brackets too: 1/[s(s + 1)]
+
+    def stacked(self, rows: list[list[Value]]) -> Value:
+        return arithmetic.stack(rows)

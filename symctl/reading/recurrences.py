@@ -109,7 +109,7 @@ def _typed_sides(given: Any, reader: Reader) -> tuple[Expr, Expr, Symbol, list[s
         raise InputError(f"A recurrence is text or a SymPy equation, not a {type(given).__name__}.")
     text = _with_brackets(Source(given, _LABEL).text)
     index = Symbol("n") if re.search(r"\w\(\s*n\b", text) and not re.search(r"\w\(\s*k\b", text) else k
-    parser = _RecurrenceParser(Source(text, _LABEL), index)
+    parser = _RecurrenceParser(Source(text, _LABEL, is_plain=True), index)
     reader.saw_decimals |= parser.has_decimals
     sides = parser.equation()
     if len(sides) != 2 or any(isinstance(side, MatrixBase) for side in sides):

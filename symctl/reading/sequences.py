@@ -30,6 +30,9 @@ class SequenceParser(Parser):
     def atom(self) -> Value:
         first = self.next
         value = super().atom()
+        if self.take("!"):
+            with self.locating(first):
+                return special("factorial", [value])
         is_step = first.text == "1" and self.next.text == "(" and self._is_applied()  # 1(k), as books write a step
         with self.locating(first):
             return special("step", self.arguments()) if is_step else value
@@ -38,7 +41,7 @@ class SequenceParser(Parser):
         is_suspect = (not self._depth or name in ("u", "us", "H")) and self._is_applied()  # not exp(-a(t - tau))
         if is_suspect and name not in (*SPECIAL, *functions.NAMES, "k", "n", "t", "T", "pi"):
             raise Refused(f"There is no function {name}. Write step(k), delta(k), or {name}*(...) for a product.")
-        if name not in SPECIAL or self.next.text != "(" or (name == "delta" and self.next.spaced):
+        if name not in SPECIAL or self.next.text not in ("(", "[") or (name == "delta" and self.next.spaced):
             return super()._named(name)
         return special(name, self.arguments())
 

@@ -4,6 +4,9 @@ import re
 from typing import NamedTuple
 
 from symctl.errors import MAX_TEXT_LENGTH, InputError
+from symctl.reading.latex import NotLatex, from_latex
+from symctl.reading.pasted import from_pasted
+from symctl.reading.unicode import JOIN, from_unicode
 
 
 class Token(NamedTuple):
@@ -23,26 +26,36 @@ LEIBNIZ = re.compile(
     rf"d(?:\^|\*\*)?(?P<order>\d{{0,2}})\s*(?P<above>{_NAME})?(?:\(t\))?\s*/\s*dt(?:\^|\*\*)?(?P=order)(?![\w^])"
     rf"(?(above)|\s*(?P<open>\()?(?P<after>{_NAME})(?:\(t\))?(?(open)\)))"
 )
-_SPACE = re.compile(r"(?:\s|\.\.\.[ \t]*\r?\n)*")
-_TOKEN = re.compile(
+_SPACE = re.compile(rf"(?:[\s{JOIN}]|\.\.\.[ \t]*\r?\n)*")
+TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:\.(?![*/^'])[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?:(?:np|numpy|sp|sym|sympy|math|ct|control)\.(?!T\b|diff\b))?(?P<name>{_NAME})"
-    r"|(?P<sign>\*\*|\.[*/^']|\.T\b|\.diff\b|[<>!~=]=|&&|[-+*/^@()\[\],;'\"<>=&|])"
+    r"|(?P<sign>\*\*|\.[*/^']|\.T\b|\.diff\b|[<>!~=]=|&&|[-+*/^@()\[\]{},;'\"<>=&|!%])"
 )
+_IDLE_JOIN = re.compile(rf"(?<![A-Za-z0-9.{JOIN}]){JOIN}+|(?<!{JOIN}){JOIN}++(?![A-Za-z0-9])|(?<={JOIN}){JOIN}+")
 _REMEDIES = {
-    "\\": "LaTeX is not read: write 1/2 for \\frac{1}{2} and tau for \\tau.",
-    "{": "Use round brackets to group and square ones for a matrix.",
-    "\N{MINUS SIGN}": "Type - for a minus sign.",
+    "\N{PLUS-MINUS SIGN}": "Write both values out.",
+    ".": "A number has one decimal point.",
 }
 
 
-class Source:
-    """A text, with the name of the thing that it gives."""
+def plain(text: str, label: str) -> str:
+    """Return LaTeX, Unicode, Mathematica or pasted output in the plain grammar."""
+    if len(text) > MAX_TEXT_LENGTH:
+        raise InputError(f"{label} is {len(text):,} characters long; the limit is {MAX_TEXT_LENGTH:,}.")
+    text = from_pasted(from_unicode(text))
+    try:
+        return _IDLE_JOIN.sub("", from_latex(text))
+    except NotLatex as error:
+        raise Source(text, label, is_plain=True).error(*error.args) from None
 
-    def __init__(self, text: str, label: str) -> None:
-        if len(text) > MAX_TEXT_LENGTH:
-            raise InputError(f"{label} is {len(text):,} characters long; the limit is {MAX_TEXT_LENGTH:,}.")
-        self.text = text
+
+class Source:
+    """A text in the plain grammar, with the name of the thing that it gives."""
+
+    def __init__(self, text: str, label: str, *, is_plain: bool = False) -> None:
+        self.text = text if is_plain else plain(text, label)
+        self.shown = self.text.replace(JOIN, " ")
         self.label = label
 
     def error(self, message: str, start: int, end: int = 0) -> InputError:
@@ -60,16 +73,15 @@ class Source:
             space = _SPACE.match(text, position)
             assert space is not None
             position, gap = space.end(), space.group()
-            layout = bool(gap), "\n" in gap and "..." not in gap
+            layout = bool(gap.strip(JOIN)), "\n" in gap and "..." not in gap
             if position == len(text):
                 return [*tokens, Token("end", "", len(text.rstrip()), *layout)]
             if derivatives and (match := LEIBNIZ.match(text, position)):
                 tokens.append(Token("derivative", match.group(), position, *layout))
-            elif (match := _TOKEN.match(text, position)) and (kind := match.lastgroup):
+            elif (match := TOKEN.match(text, position)) and (kind := match.lastgroup):
                 tokens.append(Token(kind, match.group(kind), match.start(kind), *layout))
             else:
                 character = text[position]
-                spelled = "" if character.isascii() else "Spell it in plain letters, such as omega, pi, sqrt(2) or s^2."
-                remedy = _REMEDIES.get(character, spelled)
+                remedy = _REMEDIES.get(character, "")
                 raise self.error(f"The character {character!r} has no meaning here. {remedy}".strip(), position)
             position = match.end()

@@ -30,12 +30,13 @@ from symctl.numeric.evaluation import FUNCTIONS, SWITCHES, Crossing, Det, Root, 
 from symctl.reading import arithmetic
 from symctl.reading.arithmetic import Refused, Value
 from symctl.reading.parser import Parser
-from symctl.reading.tokens import Source
-from symctl.symbols import GREEK, nodes, replace, spell
+from symctl.reading.tokens import Source, plain
+from symctl.symbols import GREEK, entries, nodes, replace, spell
 
 _RELATIONS = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "!=": "!=", "~=": "!="}
 _METHODS = ("zoh", "foh", "impulse", "tustin", "bilinear", "euler", "forward_euler", "backward_euler", "matched")
 _UNITS = ("s", "ms", "us", "sec", "min")
+_PLUS_MINUS = re.compile(r"(\xb1|\+/?-|\\pm(?![a-z]))|\u2213|\\mp(?![a-z])")
 _WORDS_IN_S = ("mass", "eps", "bias", "loss")
 
 
@@ -127,9 +128,12 @@ class Reader:
 
     def complex_list(self, given: Any, label: str, parameters: set[str]) -> list[Expr]:
         """Return a flat list in which i, j and I are the imaginary unit, unless they are parameters."""
-        if isinstance(given, str) and "," in given and "[" not in given:
+        if isinstance(given, str) and "," in given and not re.search(r"\[|\\?\{.*,.*\}\$?\s*$", given):
             given = f"[{given}]"
-        value = self.value(given, label, partial(complex_name, parameters))
+        read = partial(self.value, label=label, meaning=partial(complex_name, parameters))
+        if isinstance(given, str) and len(texts := both_signs(given)) > 1:
+            return merged(*(entries(read(text)) for text in texts))
+        value = read(given)
         if isinstance(value, MatrixBase) and min(value.shape) > 1:
             raise InputError(f"{label} must be a flat list, not a {arithmetic.shape(value)} matrix.")
         return list(value) if isinstance(value, MatrixBase) else [value]
@@ -149,13 +153,24 @@ class Reader:
             return [Rel(*(self.scalar(side, label) for side in given.args), given.rel_op, evaluate=False)]
         if not isinstance(given, str):
             raise InputError(f'{label} takes inequalities such as "a > 0", not {spell(given)}.')
-        text = re.sub(r"\bNe\((.*?),(.*?)\)\s*$", r"\1 != \2", given)
+        text = re.sub(r"\bNe\((.*?),(.*?)\)\s*$", r"\1 != \2", plain(given, label))
         return [x for part in re.split(r"\band\b|&&?|[,;\n]", text) if part.strip() for x in _chain(part, label)]
+
+
+def both_signs(text: str) -> list[str]:
+    """Return a list that holds a +- b once with the upper signs and once with the lower; or else just as it is."""
+    upper, lower = (_PLUS_MINUS.sub(lambda match, x=x: x[match[1] is None], text) for x in ("+-", "-+"))  # type: ignore[misc]
+    return [text] if upper == lower else [upper, lower]
+
+
+def merged(upper: list[Expr], lower: list[Expr]) -> list[Expr]:
+    """Return the entries of both, and those that no sign touched only once."""
+    return [x for pair in zip(upper, lower, strict=True) for x in dict.fromkeys(pair)]
 
 
 def _chain(text: str, label: str) -> list[Relational]:
     """Read 0 < zeta < 1."""
-    parser = Parser(Source(text.strip(), label))
+    parser = Parser(Source(text.strip(), label, is_plain=True))
     relations = []
     left = parser.sum()
     while parser.take(*_RELATIONS):

@@ -67,7 +67,7 @@ def analysis(plant, result):
 def notes(plant, _cap):
     """Time the whole of an article from the text of the plant: results, steps, both checks and the LaTeX."""
     from symctl import derive
-    from symctl.problems import lectures  # noqa: F401
+    from symctl.library import lectures  # noqa: F401
 
     start = time.process_time()
     source = derive(**plant).notes()

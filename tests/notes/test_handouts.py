@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 import symctl as sc
 from symctl import T, examples, t, z
 from symctl.cli import app
+from symctl.library import lectures
 from symctl.notes import handouts
-from symctl.problems import lectures
 from tests.oracle import same
 from tests.plants import PLANTS
 

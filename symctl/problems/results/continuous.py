@@ -91,6 +91,7 @@ RESULTS = [
         lambda p: p.analysis.continuous_eigenvectors.values(),
         lambda r: r.characteristic(r.continuous.A, r.number(z)),
         probe=lambda roots, _: root_product(roots),
+        is_unordered=True,
     ),
     _result("resolvent", "(s I - A)^(-1)", "Resolvent", _resolvent, lambda r: r.continuous.resolvent(r.number(s))),
     _result("integral_expA", "Psi", "Integral of $e^{{A t}}$ over one period", _integral, _numeric_integral),

@@ -89,15 +89,19 @@ def _check_form(r: Recomputation, name: str) -> None:
         F, last = (F, G) if name == "canonical" else (F.T, H.T)  # type: ignore[union-attr]
         has_shape = last == unit[:, n - 1] and all(F[i, :] == unit[i + 1, :] for i in range(n - 1))
     elif name == "kalman":
-        part = [i for i, count in enumerate(_numeric_sizes(r)) for _ in range(count)]
-        zeros = [F[i, j] for i in range(n) for j in range(n) if (part[i], part[j]) in _KALMAN_ZEROS]
-        zeros += [x for i in range(n) for x in [*G[i, :]] * (part[i] > 1) + [*H[:, i]] * (part[i] % 2)]  # type: ignore[index]
-        has_shape = not any(zeros)
+        has_shape = not any(kalman_zeros(_numeric_sizes(r), F, G, H))
     else:
         has_shape = not any(F[i, j] for i in range(n) for j in range(i - 1))
         has_shape &= _numeric_count(r, system.A) < n or not any(F[i, j] for j in range(n) for i in range(j - 1))
     if not has_shape:
         raise Refuted("does not have the shape of its form")
+
+
+def kalman_zeros(sizes: list[int], F: Any, G: Any, H: Any) -> list[Any]:
+    """Return the entries that are zero in Kalman's form, whose four parts have these sizes."""
+    part = [i for i, count in enumerate(sizes) for _ in range(count)]
+    zeros = [F[i, j] for i, a in enumerate(part) for j, b in enumerate(part) if (a, b) in _KALMAN_ZEROS]
+    return zeros + [x for i, a in enumerate(part) for x in [*G[i, :]] * (a > 1) + [*H[:, i]] * (a % 2)]
 
 
 def _numeric_sizes(r: Recomputation) -> list[int]:

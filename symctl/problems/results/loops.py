@@ -148,6 +148,7 @@ def _roots(name: str, closed_form: Any) -> Result:
         lambda r: numeric.closed_loop(r, z) / numeric.closed_loop(r, s),
         is_main=_is_numeric,
         probe=shape_of,
+        is_unordered=True,
         supports=["poles", "zeros"],
         is_measure=True,
     )
@@ -215,6 +216,7 @@ RESULTS = [
         is_main=_is_numeric,
         supports=_DOMINANT,
         is_property=True,
+        is_unordered=True,
         is_measure=True,
     ),
     _dominant("r", "r", "Radius of the dominant poles", lambda _, x: x.r, lambda r: abs(r.once(numeric.dominant))),

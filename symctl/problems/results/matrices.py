@@ -82,5 +82,6 @@ RESULTS = [
         lambda p: p.engine.eigenvalues(),
         lambda r: _characteristic(r, z),
         probe=lambda roots, _: root_product(roots),
+        is_unordered=True,
     ),
 ]

@@ -152,6 +152,7 @@ RESULTS = [
         lambda p: p.function.pole_values(),
         lambda r: r.characteristic(state_matrix(r), r.number(z)),
         probe=lambda roots, _: root_product(roots),
+        is_unordered=True,
     ),
     Result(
         "root_moduli",
@@ -160,5 +161,6 @@ RESULTS = [
         _moduli,
         lambda r: r.context.fprod((r.number(z) - abs(x)) ** count for x, count, _ in r.once(sides)),
         probe=lambda moduli, _: root_product(moduli),
+        is_unordered=True,
     ),
 ]

@@ -47,6 +47,8 @@ class Result:
     probe: Callable[[Any, Mapping[str, Any]], Any] | None = None  # what to compare in its place, given its `supports`
     supports: Sequence[str] = field(default=())  # the results that the check relies on, which are checked too
     is_sequence: bool = False  # it is compared sample by sample
+    is_unordered: bool = False  # a list that is right in any order
+    has_multiples: bool = False  # a list of periods, each of which stands for all its multiples
     uses_states: bool = False
     uses_gain: bool = False
     is_property: bool = False  # many values are right, so `recompute` tests the one in `exact` and may raise Refuted

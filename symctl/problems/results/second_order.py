@@ -94,6 +94,7 @@ RESULTS = [
         lambda p: [-p.zeta * p.omega0 + sign * I * p.omega0 * _damped(p) for sign in (1, -1)],
         lambda r: abs(r.number(z) - _pole(r)) ** 2,
         probe=lambda roots, _: root_product(roots),
+        is_unordered=True,
         is_measure=False,
     ),
     _result(

@@ -24,7 +24,7 @@ def _is_forward(problem: Any) -> bool:
 
 
 _FROM_FZ: dict[str, Any] = {"supports": ["Fz"]}
-_ROOTS: dict[str, Any] = {"probe": shape_of, "supports": ["Fz", "poles", "zeros"]}
+_ROOTS: dict[str, Any] = {"probe": shape_of, "is_unordered": True, "supports": ["Fz", "poles", "zeros"]}
 
 RESULTS = [
     Result("Fz", "F(z)", "z-transform", lambda p: p.Fz, lambda r: r.signal_transform(), is_main=_is_forward),

@@ -124,6 +124,7 @@ STRUCTURE = [
         lambda r: r.characteristic(r.discrete.A, r.number(z)),
         is_main=has_given_states,
         probe=lambda roots, _: root_product(roots),
+        is_unordered=True,
     ),
     _result(
         "R",

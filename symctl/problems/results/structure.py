@@ -204,6 +204,7 @@ def _periods_result(name: str, title: str, sides: Any, *needs: Need, **more: Any
         (PLAIN, *needs),
         is_property=True,
         stands_apart=True,
+        has_multiples=True,
         **more,
     )
 
@@ -238,7 +239,15 @@ def _modes(name: str, title: str, needs: tuple[Need, ...], *sides: Side) -> Resu
 
     closed_form = with_states(lambda p: _hidden(p, *sides))
     return Result(
-        name, "modes", title, closed_form, lambda r: _hidden_factor(r, *sides), needs, probe=product, uses_states=True
+        name,
+        "modes",
+        title,
+        closed_form,
+        lambda r: _hidden_factor(r, *sides),
+        needs,
+        probe=product,
+        is_unordered=True,
+        uses_states=True,
     )
 
 
@@ -266,6 +275,7 @@ RESULTS = [
         _check_aliased,
         (PLAIN, _EITHER),
         supports=["pathological_periods"],
+        is_unordered=True,
         is_property=True,
     ),
 ]

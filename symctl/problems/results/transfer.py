@@ -105,7 +105,13 @@ FUNCTIONS = [
     ),
 ]
 
-_ROOTS: dict[str, Any] = {"needs": (SINGLE,), "is_main": is_discrete, "probe": shape_of, "supports": ["poles", "zeros"]}
+_ROOTS: dict[str, Any] = {
+    "needs": (SINGLE,),
+    "is_main": is_discrete,
+    "probe": shape_of,
+    "is_unordered": True,
+    "supports": ["poles", "zeros"],
+}
 _RECURRENCE: dict[str, Any] = {
     "needs": (SINGLE,),
     "is_main": _is_controller,
@@ -127,6 +133,7 @@ PROPERTIES = [
             *(c / (z - x) - c / (s - x) for c, x in zip(values, exact["poles"], strict=True))
         ),
         supports=["poles"],
+        is_unordered=True,
     ),
     Result(
         "dc_gain",
@@ -171,6 +178,7 @@ PROPERTIES = [
         _eulerian,
         (CONTINUOUS, SINGLE),
         probe=lambda roots, _: root_product(roots),
+        is_unordered=True,
         supports=["Gs"],
     ),
 ]

@@ -6,7 +6,7 @@ import dataclasses
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from sympy import Matrix, MatrixBase, Symbol
 from sympy.core.relational import Relational
@@ -18,6 +18,7 @@ from symctl.notes import documents, terminal
 from symctl.notes.page import Page
 from symctl.numeric.decimals import Decimals
 from symctl.problems import presentation
+from symctl.problems.files import read_file
 from symctl.problems.given import read_problem
 from symctl.problems.problem import Problem
 from symctl.problems.results import chosen, look_up
@@ -28,6 +29,8 @@ from symctl.problems.verification import Verification, verify
 from symctl.symbols import entrywise, replace
 
 if TYPE_CHECKING:
+    from symctl.homework.marker import Marker
+    from symctl.homework.verdict import Verdict
     from symctl.problems.derivation import Derivation
 
 Selection = str | Iterable[str] | None
@@ -43,6 +46,7 @@ class Report:
         self._solution = _solution
         self._look = _look
         self._used: dict[Result, None] = {}
+        self._markers: dict[tuple[int, bool], Marker] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Report, (self._solution, self._look)
@@ -142,6 +146,39 @@ class Report:
         results = [result for result in results if not solution.failure(result)]
         return verify(solution, {result: solution.exact(result) for result in results}, digits)
 
+    @overload
+    def check(self, name: str, answer: Any, *, min_digits: int = 3, reveal: bool = False) -> Verdict: ...
+
+    @overload
+    def check(self, name: Mapping[str, Any], *, min_digits: int = 3, reveal: bool = False) -> dict[str, Verdict]: ...
+
+    def check(self, name: Any, answer: Any = None, *, min_digits: int = 3, reveal: bool = False) -> Any:
+        """Judge an answer as it was typed, and say what went wrong. An answer that cannot be read gets a verdict too.
+
+        Parameters
+        ----------
+        name, answer
+            The name of a result, and text in any spelling, or numbers, lists, NumPy or SymPy. One dictionary of
+            several answers serves instead, and gives a dictionary of verdicts; those answers may build on each other.
+        min_digits
+            The significant digits that a decimal needs to count as rounded.
+        reveal
+            Add the right answer to the verdict.
+
+        Examples
+        --------
+        >>> verdict = derive("1/s^2").check("K", "[1/T^2, 3/(2T)]")
+        >>> verdict.status, verdict.mistake
+        ('wrong', 'feedback_sign')
+        """
+        from symctl.homework.marker import Marker
+
+        if (settings := (checked_digits(min_digits), bool(reveal))) not in self._markers:
+            self._markers[settings] = Marker(self._solution, self._look.notation, *settings)
+        if isinstance(name, Mapping):
+            return self._markers[settings].verdicts(name)
+        return self._markers[settings].verdicts({name: answer})[name]
+
     def latex(self, only: Selection = None) -> str:
         """Return the report as a LaTeX fragment. It needs the package amsmath."""
         return documents.latex(self._page(only))
@@ -191,7 +228,7 @@ class Report:
         pairs
             Add a table of Laplace and z-transform pairs.
         """
-        from symctl.problems import lectures
+        from symctl.library import lectures
 
         wishes = lectures.Wishes(only, methods, exercises, solutions, figures, figures_at, pairs)
         return lectures.written(self, wishes, path, style).source
@@ -218,7 +255,7 @@ class Report:
         """With `methods`, even if it names none, the page has steps."""
         results, workings = chosen(self._problem, only), None
         if methods is not None:
-            from symctl.problems import lectures
+            from symctl.library import lectures
 
             workings = lectures.workings(self._solution, results, methods)
         return presentation.page(self._solution, results, self._look, check, workings)
@@ -271,3 +308,13 @@ def derive(plant: Any = None, **given: Any) -> Report:
     Matrix([[-1/T**2, -3/(2*T)]])
     """
     return Report(Solution(read_problem(plant, given)))
+
+
+def load(source: str | os.PathLike[str]) -> Report:
+    """Return the report for a problem file, or for the bundled example of that name.
+
+    >>> load("double-integrator")["det_R"]
+    -T**3
+    """
+    file = read_file(source)
+    return Report(Solution(read_problem(None, file.given, file.title, file.remarks)))

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from symctl.control.systems import Recurrence, StateSpace, TransferFunction, size
 from symctl.errors import CannotDeriveError, InputError, unknown_name
+from symctl.library.report import Report, Selection
 from symctl.notes import handouts
 from symctl.notes.notation import Notation
 from symctl.notes.page import Page, Section, Sentence
@@ -20,7 +21,6 @@ from symctl.problems.methods.checking import DIGITS
 from symctl.problems.methods.table import methods_of, plain_name, worked
 from symctl.problems.methods.working import Method, Working
 from symctl.problems.problem import Problem
-from symctl.problems.report import Report, Selection
 from symctl.problems.results import chosen, look_up
 from symctl.problems.results.result import Result
 from symctl.problems.showing import STEPS, Workings

@@ -1,0 +1,1 @@
+"""Judging typed answers: verdicts, known mistakes, and the marking of a class."""

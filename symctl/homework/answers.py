@@ -1,0 +1,291 @@
+"""Read an answer as the kind of thing that its question asks for. Where a text has several readings, its shape decides."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from functools import partial
+from typing import Any, NamedTuple
+
+from sympy import Dummy, Expr, ImmutableMatrix, MatrixBase, Piecewise, S, Symbol
+from sympy.core.symbol import Str
+
+from symctl.control.stability import WORDS
+from symctl.errors import MAX_STATES, InputError
+from symctl.homework.excerpts import excerpt, table_rows
+from symctl.homework.objects import Objects
+from symctl.homework.question import Question
+from symctl.reading.answers import LABEL, Reading
+from symctl.reading.claims import NOTHING, Claims, split, without_counting
+from symctl.reading.latex import masked
+from symctl.reading.layout import Layout, Side, Statement
+from symctl.reading.tokens import plain
+from symctl.reading.values import both_signs, merged
+from symctl.symbols import entries, entrywise
+
+_MAX_PAGE = 1_000_000  # characters
+_ENTRY = re.compile(r".*?(?:[\[(](\d+), ?(\d+)[\])]|_(\d+)_(\d+)|_?(\d+)|[\[(](\d+)[\])])")
+_REPEATED = re.compile(
+    r"([^,;\s][^,;]{0,200}?)\s*(?:\(|\bwith |, (?=mult))(double|twice|triple|(?:multiplicity|mult\.?|[x*]) ?(\d))(?: pole| root)?\)?"
+)
+_UNIT = re.compile(r"(?<=[\d)}\s])\s*(deg(?:rees)?|dB|rad/s|rad|seconds|sec|s|samples|steps)$")
+_OTHER_LABELS = {"F": ("Phi", "Ad", "A"), "G": ("Gamma", "Bd", "B"), "H": ("C", "Cd")}
+_YES, _NO = ("yes", "true", "y", "1"), ("no", "false", "n", "0", "never", "not")
+_MARGINAL = ("marginally stable", "marginal", "critically stable", "neutrally stable")
+
+
+class Answer(NamedTuple):
+    value: Any  # with each decimal as the number that it is
+    loose: Any  # with a symbol for each decimal
+    decimals: dict[Expr, Decimal]
+    strangers: set[Symbol]
+    text: str  # in the plain grammar
+
+
+Part = Callable[[Reading], Any]
+
+
+def is_blank(given: Any) -> bool:
+    return given is None or (isinstance(given, str) and not given.strip().strip("-\u2013\u2014\u200b\ufeff"))
+
+
+def read_answer(given: Any, question: Question) -> list[Answer]:
+    """Return the answer, and then each approximation that was given with it."""
+    objects = Objects()
+    if isinstance(given, str):
+        given = given if len(given) > _MAX_PAGE else excerpt(given.replace("\r\n", "\n"), question)
+    text = plain(given, LABEL) if isinstance(given, str) else objects.text(given)
+    if question.index or question.result.has_multiples or question.is_claim:
+        late = re.search(r"[,;]?\s*(?:for\s+|\()?\b[kn]\s*>(=?)\s*(\d+)\)?\W*$", text) if question.index else None
+        start = int(late[2]) + (not late[1]) if late else 0
+        text = (
+            text[: late.start()] if late else without_counting(text, {x.name: x for x in question.problem.parameters})
+        )
+    else:
+        start = 0
+    text, *again = (
+        re.split(r"\b[Ii]n decimals,?", text, maxsplit=1) if question.is_claim else [_from_table(text, question)]
+    )
+    layout = Layout.of(text, is_claim=question.is_claim)
+    reading = partial(Reading, question.vocabulary, question.index, layout, objects.named)
+    parts = list(_parts(question, layout, reading, start)) + [partial(_claim, question, _first_claim(x)) for x in again]
+    if not parts:
+        raise InputError(f"Cannot read {LABEL}. It holds no formula.")
+    return [_best(part, question, reading, text) for part in parts]
+
+
+def _first_claim(text: str) -> str:
+    return Layout.of(text, is_claim=True).answers[0].sides[0].text
+
+
+def _from_table(text: str, question: Question) -> str:
+    """Take Jury's rows, or one figure of a loop, out of the table that symctl prints."""
+    cell, exact = question.result.cell, re.split(r"\b[Ii]n decimals", text)[0]
+    if question.name == "rows" and re.match(r"\s*1:", exact):  # too wide for columns
+        lines = re.findall(r"\d+:\s*(\[.*?\])(\s*alpha:)?(?=\s*(?:\d+:|\Z)|(?<=:))", exact, re.S)
+        return f"[{', '.join(row for row, is_mirror in lines if not is_mirror)}]"
+    header, *rows = (table_rows(exact) if cell or question.name == "rows" else None) or [[]]
+    if header[:1] == ["row"]:
+        rows = [[x for x in row[1:] if x] for row in rows if row[0].isdigit()]
+        kept = [row for i, row in enumerate(rows) if not (i and row[:-1] == rows[i - 1][::-1])]
+        return f"[{', '.join('[' + ', '.join(row) + ']' for row in kept)}]"
+    named = (
+        dict(zip(filter(None, header), row[1:], strict=False)) for row in rows if cell and row[0].strip() == cell.row
+    )
+    return next((row[cell.column] for row in named if cell and cell.column in row), text)
+
+
+def _parts(question: Question, layout: Layout, reading: Callable[[], Reading], start: int) -> Iterator[Part]:
+    """Yield a reader for the exact answer, and one for any approximation."""
+    if question.is_claim:
+        yield partial(_claim, question, layout.answers[0].sides[0].text)
+        return
+    statements = [x for x in (_settled(x, question, reading) for x in layout.answers) if x.sides]
+    is_list = isinstance(question.exact, list)
+    is_by_entry = len(entries(question.exact)) > 1 and not is_list and any(_ENTRY.fullmatch(x.name) for x in statements)
+    if not (is_list or is_by_entry) and len({x.name for x in statements}) > 1:
+        own = (question.label.replace(" ", ""), question.name, *_OTHER_LABELS.get(question.name, ()))
+        chosen = next(
+            (found for name in own if (found := [x for x in statements if x.name.replace("_", "") == name])), None
+        )
+        if chosen is None:
+            raise InputError(f"Cannot read {LABEL}. It gives several things, and none of them is called {own[0]}.")
+        statements = chosen
+    for is_approximate in (False, True):
+        texts = [(x.name, y.text) for x in statements for y in x.sides if y.is_approximate == is_approximate]
+        numbered = [x for x in texts if is_by_entry and _ENTRY.fullmatch(x[0]) and (len(texts) > 1 or layout.shape)]
+        if is_list and texts:
+            yield partial(_list, question, [text for _, text in texts])
+        elif numbered:
+            yield partial(_assembled, question, numbered, layout.shape)
+        if not is_list:
+            yield from (partial(_formula, question, *x, start) for x in texts if x not in numbered)
+
+
+def _settled(statement: Statement, question: Question, reading: Callable[[], Reading]) -> Statement:
+    """Keep the last exact side of a chain, and the approximations after it."""
+    label, sides = statement
+    if "charpoly" in question.name and label and sides[-1].text == "0":
+        label, sides = (label, sides[:-1]) if sides[1:] else ("", [Side(label, False)])
+    if re.match(r"[-\d.]", label) and _is_foreign(label, reading):
+        raise InputError(f"Cannot read {LABEL}. It gives {label[:40]}; give {question.label} itself.")
+    last = max((i for i, side in enumerate(sides) if not side.is_approximate), default=0)
+    last += last < len(sides) - 1 and _is_foreign(sides[last].text, reading)  # e^(A T) ~ [...]
+    return Statement(label, sides[last:])
+
+
+def _is_foreign(text: str, reading: Callable[[], Reading]) -> bool:
+    try:
+        (trial := reading()).read(both_signs(text)[0] if "," not in masked(text) else f"[{both_signs(text)[0]}]")
+    except InputError:
+        return True
+    return bool(trial.strangers)
+
+
+def _best(part: Part, question: Question, reading: Callable[..., Reading], text: str) -> Answer:
+    """Return the first reading that has the shape of the result; or else the most usual one."""
+    is_single = not question.is_claim and len(entries(question.exact)) == 1 and not isinstance(question.exact, list)
+    commas = (None,) if not re.search(r"\d,\d", text) else (None, True) if is_single else (False, None, True)
+    ways = [{"decimal_commas": x, "spaces_part": y} for x in commas for y in (True, False)]
+    outcomes: list[tuple[Reading, Any]] = []
+    for way in ways:
+        try:
+            outcomes.append((trial := reading(**way), value := part(trial)))
+            if _fits(value, question):
+                break
+        except InputError as error:
+            outcomes.append((trial, error))
+    else:
+        way, (trial, value) = ways[0], outcomes[0]
+    if isinstance(value, InputError):
+        raise value
+    decimals: dict[Expr, Decimal] = {}
+    try:
+        loose = part(reading(**way, decimals=decimals)) if trial.has_decimals else value
+    except InputError:  # as in zeros(2.0)
+        loose, decimals = value, {}
+    if not (question.is_claim or question.result.is_count):
+        loose = entrywise(partial(_whole_as_decimal, decimals), loose)
+    return Answer(value, loose, decimals, trial.strangers, text)
+
+
+def _whole_as_decimal(decimals: dict[Expr, Decimal], entry: Expr) -> Expr:
+    """An entry that is a whole number, such as 125 for 125.3, may have been rounded too."""
+    if not (entry.is_Integer and 100 <= abs(entry) < 10**15):
+        return entry
+    decimals[x := Dummy("d")] = Decimal(int(entry))
+    return x
+
+
+def _fits(value: Any, question: Question) -> bool:
+    exact = question.exact
+    if question.is_claim or question.result.has_multiples:
+        return True
+    if question.name == "samples":
+        return bool(value)
+    if isinstance(exact, list):
+        return len(entries(value)) == len(entries(exact))
+    return sorted(getattr(value, "shape", (1, 1))) == sorted(getattr(exact, "shape", (1, 1)))
+
+
+def _formula(question: Question, label: str, text: str, start: int, reading: Reading) -> Any:
+    if law := question.name == "K" and label.partition("(")[0] == "u" and re.search(r"\*?\s*x(\(k\)|\[k\]|_k)?$", text):
+        text = f"({text[: law.start()]})*({question.problem.sign})"  # type: ignore[attr-defined]
+    if (
+        unit := _UNIT.search(text)
+        if question.result.is_measure or question.result.is_count or "period" in question.name
+        else None
+    ):
+        is_angle = unit[1].startswith("deg") and "margin" not in question.name
+        text = ("10^(({})/20)" if unit[1] == "dB" else "({})*pi/180" if is_angle else "{}").format(text[: unit.start()])
+    try:
+        value = reading.read(text)
+    except InputError as error:
+        value = error
+    if len(entries(question.exact)) > 1 and (isinstance(value, InputError) or not _fits(value, question)):
+        try:  # the outer brackets may be left out
+            value = bracketed if _fits(bracketed := reading.read(f"[{text}]"), question) else value
+        except InputError:
+            pass
+    if isinstance(value, InputError):
+        raise value
+    return value * reading.read(f"step({question.index} - {start})") if start else value
+
+
+def _assembled(
+    question: Question, texts: Sequence[tuple[str, str]], shape: tuple[int, int] | None, reading: Reading
+) -> Any:
+    """Build a matrix from its entries, K[1,2] = ... or k2 = ..., or from its columns, v2 = ..."""
+    rows, columns = shape or question.exact.shape
+    values, found = [reading.read(text) for _, text in texts], dict[tuple[int, int], Expr]()
+    if all(isinstance(x, MatrixBase) and min(x.shape) == 1 and len(x) == rows for x in values):
+        return ImmutableMatrix([list(x) for x in values]).T
+    for (label, _), value in zip(texts, values, strict=True):
+        numbers = [x for x in _ENTRY.fullmatch(label).groups() if x]  # type: ignore[union-attr]
+        if min(rows, columns) == 1 and (len(numbers) == 1 or "_" in label) and int(numbers[-1]) <= rows * columns:
+            numbers = [numbers[-1], "1"][:: 1 if columns == 1 else -1]
+        elif "_" in label and len(numbers[-1]) == 2 and max(rows, columns) < 10:
+            numbers = numbers[-1:]
+        place = tuple(map(int, numbers if len(numbers) == 2 else numbers[0]))
+        is_inside = len(place) == 2 and 0 < place[0] <= rows and 0 < place[1] <= columns
+        if not is_inside or place in found or isinstance(value, MatrixBase):
+            raise InputError(f"Cannot read {LABEL}. {label[:40]} is not a new entry of a {rows} x {columns} matrix.")
+        found[place[0], place[1]] = value
+    if max(rows, columns) > MAX_STATES**2 or (not shape and len(found) < rows * columns):
+        raise InputError(f"Cannot read {LABEL}. It gives {len(found)} entries of a {rows} x {columns} matrix.")
+    return ImmutableMatrix(rows, columns, lambda i, j: found.get((i + 1, j + 1), S.Zero))
+
+
+def _list(question: Question, texts: Sequence[str], reading: Reading) -> list[Any]:
+    if len(texts) == 1 and NOTHING.fullmatch(texts[0]):
+        return []
+    if any(isinstance(x, list) for x in question.exact):
+        rows = [row for text in texts for row in _rows(text, is_whole=len(texts) == 1)]
+        return [_flat(row, reading) for row in rows]
+    if question.result.has_multiples:
+        texts = [
+            re.sub(r"(?i)^(?:(?:at|all|every|each|the|whole|positive|integer) )*multiples? of ", "", x) for x in texts
+        ]
+    found = [x for text in texts for x in _flat(text, reading)]
+    if question.result.has_multiples and len(found) > 1 and re.search(r"\.\.\.\W*$", texts[-1]):  # pi, 2 pi, ...
+        reading.strangers.add(counter := Symbol("k" if "k" not in reading.vocabulary.names else "n"))
+        is_even = all((b - a - found[1] + found[0]).expand() == 0 for a, b in zip(found, found[1:], strict=False))
+        return [found[0] + (found[1] - found[0]) * counter] if is_even else found
+    return found
+
+
+def _rows(text: str, *, is_whole: bool) -> list[str]:
+    if is_whole and re.fullmatch(r"\[#*\]", masked(text)) and re.match(r"\[\s*\[|[^\[\]]*.[^\[\]]*;", text):
+        text = text[1:-1]
+    is_bracketed = re.fullmatch(r"[\s,;]*(\[#*\][\s,;]*)+", masked(text))
+    return [x for x in split(text, r"(?<=\])[\s,;]+" if is_bracketed else r";|\n(?!\s*[-+*/] )(?<!,\n)") if x]
+
+
+def _flat(text: str, reading: Reading) -> list[Expr]:
+    text = text[1:-1] if re.fullmatch(r"\[#*\]", masked(text)) else text
+    text = re.sub(r",?\s*\band\b|,?\s*\.\.\.\s*$", lambda x: "," * x[0].endswith("and"), text)
+    counts = {"double": 2, "twice": 2, "triple": 3}
+    if re.search(r"double|twice|triple|mult|\([x*] ?\d\)", text):
+        text = _REPEATED.sub(lambda x: ", ".join([x[1]] * (counts.get(x[2]) or int(x[3]))), text)
+    text = re.sub(r"\s*\n\s*(?=[-+] |[*/])|(?<=,)\s*\n", " ", text)
+    found = [entries(reading.read(f"[{x}]", flat=True, key=text)) for x in both_signs(text)]
+    return merged(*found) if found[1:] else found[0]
+
+
+def _claim(question: Question, text: str, reading: Reading) -> Any:
+    claims = Claims(reading, question.variable)
+    if question.variable is not None:
+        return [("True", claims.range(text)), ("False", S.true)]
+    return claims.cases(text, _words(question))
+
+
+def _words(question: Question) -> dict[str, str]:
+    """Return the ways to say each verdict."""
+    stable = ("asymptotically stable", "stable", "asymptotic")
+    if isinstance(question.exact, Str | Piecewise):
+        ways = zip((stable, _MARGINAL, ("unstable", "not stable")), WORDS, strict=True)
+        return {way: word for spellings, word in ways for way in spellings}
+    label = question.label.lower()
+    own = {label, label.replace("z", "s"), question.name.replace("_", " "), label.split()[-1], f"completely {label}"}
+    own |= set(stable[:1] * (question.name == "stable"))
+    denied = [*(f"{no}{x}" for x in own for no in ("not ", "un", "non")), *_MARGINAL * (question.name == "stable")]
+    return dict.fromkeys((*_YES, *own), "True") | dict.fromkeys((*_NO, *denied), "False")

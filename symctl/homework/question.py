@@ -1,0 +1,91 @@
+"""One result as a question: the kind of answer that it takes, the names that one may use, and how it is shown."""
+
+from functools import cached_property
+from typing import Any
+
+from sympy import ConditionSet, Expr, I, MatrixBase, S, Set, Symbol
+
+from symctl.errors import CannotDeriveError
+from symctl.homework.comparing import Comparer
+from symctl.homework.verdict import Spelled
+from symctl.notes.documents import FRAGMENT
+from symctl.notes.latex import Latex
+from symctl.notes.notation import Notation
+from symctl.notes.plain import Plain
+from symctl.notes.printer import Printer
+from symctl.notes.statements import clauses
+from symctl.problems import presentation
+from symctl.problems.results.result import Result
+from symctl.problems.solution import Solution
+from symctl.reading.vocabulary import Vocabulary
+from symctl.symbols import entries, is_statement, s, size, symbols_in, t, z
+
+_PERIODS = ("T", "h", "T_s", "dt", "Deltat")
+_MAX_SHOWN = 3000  # nodes
+
+
+class Question:
+    def __init__(self, solution: Solution, result: Result, notation: Notation) -> None:
+        self.solution, self.problem, self.result, self.name = solution, solution.problem, result, result.name
+        self.notation = notation
+        self.failure = solution.failure(result)
+        if isinstance(self.failure, CannotDeriveError):
+            raise CannotDeriveError(f"{self.name} cannot be checked. {self.failure}")
+        self.exact: Any = None if self.failure else solution.exact(result)
+        self.index = self.problem.index if result.is_sequence else None
+        if not self.failure:
+            self.comparer = Comparer(solution, result)
+
+    @property
+    def is_claim(self) -> bool:
+        return is_statement(self.exact)
+
+    @property
+    def label(self) -> str:
+        return presentation.label_of(self.problem, self.result)
+
+    @cached_property
+    def variable(self) -> Symbol | None:
+        """What a range is about."""
+        is_range = isinstance(self.exact, Set)
+        return next((x for x in self.problem.parameters if x.name == self.label), None) if is_range else None
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        problem, inside = self.problem, symbols_in(entries(self.exact) if self.exact is not None else [])
+        own = [*problem.parameters, *inside, *[problem.index] * bool(self.index)]
+        names = {x.name: value for x, value in problem.values} | {x.name: x for x in own}
+        names |= {new: names[old] for old, new in self.notation.symbols.items() if old in names}
+        aliases: dict[str, Expr] = {"e": S.Exp1, "E": S.Exp1, "i": I, "j": I, "I": I, "z": z, "s": s}
+        aliases |= {x: problem.period for x in _PERIODS if x != "T_s" or "s" not in names}
+        if self.index:
+            aliases |= {"k": self.index, "n": self.index, t.name: self.index * problem.period}
+        if "charpoly" in self.name:
+            aliases |= dict.fromkeys(("lambda", "x", "z", "s"), getattr(problem, "x", z))
+        return Vocabulary(names, aliases)
+
+    def spelled(self, value: Any, *, decimals: bool = False) -> Spelled:
+        """Return nothing for a value that is too long to write out."""
+        known: dict[Any, int] = {}
+        if sum(size(x, known) for x in entries(value)) > _MAX_SHOWN:
+            return Spelled()
+        last = symbols_in([self.problem.index, self.problem.period])
+        plain, latex = (kind(None, last, decimals, self.notation) for kind in (Plain, Latex))
+        text, formula = (self._spelled(x, value) for x in (plain, latex))
+        is_displayable = latex.width(formula) <= FRAGMENT.width and formula.count("&") < 60 and text.count(",") < 60
+        return Spelled(text, formula if is_displayable and getattr(value, "cols", 0) < 10 else "")
+
+    def _spelled(self, spell: Printer, value: Any) -> str:
+        if isinstance(value, MatrixBase):
+            return spell.matrix([list(map(spell, row)) for row in value.tolist()]) if len(value) else "[]"
+        if isinstance(value, list):
+            return f"[{', '.join(self._spelled(spell, x) for x in value)}]"
+        if not is_statement(value):
+            return spell(value)
+        parts = []
+        for words, claims in clauses(value, self.label):
+            joined = f" {spell.word('and')} ".join(
+                " ".join(spell.relation_lines(x, 1e9, is_part=len(claims) > 1)) for x in claims
+            )
+            parts += [spell.word(words)] * bool(words and not isinstance(value, ConditionSet)) + [joined] * bool(joined)
+        return " ".join(parts)
