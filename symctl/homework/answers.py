@@ -81,8 +81,9 @@ def _from_table(text: str, question: Question) -> str:
     """Take Jury's rows, or one figure of a loop, out of the table that symctl prints."""
     cell, exact = question.result.cell, re.split(r"\b[Ii]n decimals", text)[0]
     if question.name == "rows" and re.match(r"\s*1:", exact):  # too wide for columns
-        lines = re.findall(r"\d+:\s*(\[.*?\])(\s*alpha:)?(?=\s*(?:\d+:|\Z)|(?<=:))", exact, re.S)
-        return f"[{', '.join(row for row, is_mirror in lines if not is_mirror)}]"
+        kept = (x.strip() for x in re.split(r"(?m)^\s*\d+:", exact)[1:] if "alpha" not in x)
+        listed = (x if x[:1] == "[" else "[" + re.sub(r"\s*\n(?!\s*(?:[-+] |\*))", ", ", x) + "]" for x in kept)
+        return f"[{', '.join(listed)}]"
     header, *rows = (table_rows(exact) if cell or question.name == "rows" else None) or [[]]
     if header[:1] == ["row"]:
         rows = [[x for x in row[1:] if x] for row in rows if row[0].isdigit()]

@@ -255,7 +255,7 @@ class Comparer:
     def _fit(self, pairs: list[tuple[Expr, Expr]], boxes: rounding.Boxes) -> dict[Expr, Expr] | None:
         inside = entries(pairs)
         count = len(self.points(len(boxes) + _POINTS - 1)) if self._symbols(inside) else 1
-        for tried, digits in ((1, 8), (count, rounding.digits_for(inside))) if boxes else ():
+        for tried, digits in ((1, 16), (count, rounding.digits_for(inside))) if boxes else ():
             calculator, equations = Calculator(Evaluator(), bits_for(3 * digits)), []
             for i in range(tried):
                 here = copy(calculator)

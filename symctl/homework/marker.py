@@ -84,7 +84,7 @@ class _Paper:
         except (RecursionError, MemoryError, OverflowError):
             message = "It is too large to judge."
         except (ArithmeticError, ValueError, TypeError, LookupError, AttributeError, NotImplementedError):
-            message = "symctl cannot make sense of it."
+            message = "It makes no sense as a formula."
         self._answers.pop(question.name, None)
         self.verdicts.setdefault(question.name, Verdict(question.name, UNREADABLE, message[0].upper() + message[1:]))
 

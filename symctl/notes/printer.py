@@ -222,7 +222,8 @@ class Printer(ABC):
         return self.times.join(map(self.factor, factors)) or "1"
 
     def factor(self, factor: Expr) -> str:
-        return self.brackets(self(factor)) if factor.is_Add or factor.is_Mul or is_negated(factor) else self(factor)
+        is_open = factor.is_Add or factor.is_Mul or is_negated(factor) or (factor.is_Rational and "/" in self(factor))
+        return self.brackets(self(factor)) if is_open else self(factor)
 
     def base(self, base: Expr) -> str:
         """Spell what is raised to a power."""

@@ -45,7 +45,7 @@ class Decimals:
     def _float(self, constant: Expr) -> Expr:
         if constant in (S.Infinity, S.NegativeInfinity):
             return constant
-        return to_float(self._evaluator.values([constant], self._digits + 2)[0], self._digits)
+        return to_float(self._evaluator.values([constant], self._digits + 10)[0], self._digits)
 
     def _rounded(self, expression: Expr) -> Expr:
         if expression not in self._done:

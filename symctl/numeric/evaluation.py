@@ -247,5 +247,13 @@ class Evaluator:
 
 def to_float(value: Any, digits: int) -> Expr:
     """Return an mpmath number as a SymPy one with that many digits."""
-    real, imaginary = (Float(part._mpf_, digits) if part else S.Zero for part in (value.real, value.imag))
+    real, imaginary = (Float(_rounded(x, digits)._mpf_, digits) if x else S.Zero for x in (value.real, value.imag))
     return real + imaginary * I
+
+
+def _rounded(x: Any, digits: int) -> Any:
+    """A Float has few bits to spare, so rounding to them first could turn the last digit."""
+    context = x.context
+    with context.extraprec(64):
+        unit = context.mpf(10) ** (int(context.floor(context.log10(context.mpf(abs(x), prec=64)))) + 1 - digits)
+        return context.nint(x / unit) * unit

@@ -35,7 +35,7 @@ def solve_in_box(
         if size > _OUT_OF_REACH or stalls > 2:
             return None
         rows = [[c / scale for c in (*row, value)] for row, value, scale in zip(slopes, r, scales, strict=True)]
-        x = _bounded_step(context, [row for row in rows if any(row)], x, tolerance)
+        x = _bounded_step(context, [row for row in rows if any(row)], x, tolerance**2)
     return None
 
 
@@ -62,7 +62,7 @@ def _bounded_step(context: Any, rows: list[list[Any]], start: list[Any], damping
             held.add(first)
             continue
         slope = gradient()
-        inward = [i for i in held if slope[i] * x[i] > damping**2]
+        inward = [i for i in held if slope[i] * x[i] > damping**1.25]
         if not inward:
             break
         held.remove(max(inward, key=lambda i: abs(slope[i])))

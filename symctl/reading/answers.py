@@ -17,7 +17,7 @@ from symctl.reading.parser import Parser
 from symctl.reading.sequences import special
 from symctl.reading.tokens import Source, Token
 from symctl.reading.vocabulary import Vocabulary, may_be_a_name
-from symctl.symbols import entries, replace, symbols_in, t
+from symctl.symbols import entries, multiply, replace, symbols_in, t
 
 LABEL = "the answer"
 _STEPS = ("step", "heaviside", "Heaviside", "unit_step", "UnitStep", "u", "u_s", "us", "H", "sigma")
@@ -145,6 +145,11 @@ class _AnswerParser(Parser):
     def is_function(self, name: str) -> bool:
         return super().is_function(name) or name in _WORDS
 
+    def multiplied(self, factors: list[Value]) -> Value:
+        """Keep 0.5 (z + 0.3) as it was typed, for it is shown so."""
+        product = super().multiplied(factors)
+        return multiply(*factors) if getattr(product, "is_Add", False) else product
+
     def stacked(self, rows: list[list[Value]]) -> Value:
         is_list = self._flat and not self._depth
         return super().stacked([[x for row in rows for item in row for x in entries(item)]] if is_list else rows)
@@ -177,7 +182,7 @@ class _AnswerParser(Parser):
         value = special(name, [x.xreplace(values) for x in arguments])
         index = self._reading.index
         if index and value.has(index):
-            place = value.args[0] - value.args[1] * (name == "delta")
+            place = value.args[0] - value.args[1] if name == "delta" else value.args[0]
             slope = place.diff(index)
             if slope.has(index) or ((late := place.subs(index, 0) / slope).is_number and abs(late) > MAX_DELAY):
                 raise Refused(f"A step or pulse stands at {index} less a number of at most {MAX_DELAY:,}.")
@@ -238,7 +243,7 @@ class _AnswerParser(Parser):
     def _meaning(self, name: str) -> Value:
         reading = self._reading
         own = reading.vocabulary.get(name)
-        if reading.is_defined(name):
+        if reading.is_defined(name) and (own is None or name not in reading._open):
             value = reading.defined(name)
             return own if own is not None and isinstance(value, MatrixBase) else value
         if name == "t" and any(reading.layout.definitions.get(x, ("",))[0].endswith("(t)") for x in reading._open):

@@ -48,7 +48,7 @@ class Layout(NamedTuple):
     def of(cls, text: str, *, is_claim: bool = False) -> "Layout":
         """`text` is in the plain grammar. In a claim, such as T = k pi, an equals sign belongs to the answer."""
         zeros = _ZEROS.search(text)
-        text = re.sub(r"\b(solves|is a zero of)\s+", "solves ", _ZEROS.sub("\n", _FILLER.sub("\n", text)))
+        text = re.sub(r"(?<=\S)\s+(solves|is a zero of)\s+", " solves ", _ZEROS.sub("\n", _FILLER.sub("\n", text)))
         text, names = _with_roots_as_statements(text)
         where = _WHERE.search(masked(text))
         head, tail = (text[: where.start()], text[where.start() :]) if where else (text, "")

@@ -194,7 +194,10 @@ class Parser(Cursor):
         with self.locating(first):
             if sum(isinstance(x, MatrixBase) for x in factors) > 1 and ".*" in self.between(first, self.last):
                 raise Refused("Matrices are not multiplied entry by entry here: write the entries out.")
-            return arithmetic.multiply(factors)
+            return self.multiplied(factors)
+
+    def multiplied(self, factors: list[Value]) -> Value:
+        return arithmetic.multiply(factors)
 
     def cannot_divide(self, factor: Value) -> bool:
         """Tell whether a factor makes no sense below the line, so that a/b factor has only one reading."""

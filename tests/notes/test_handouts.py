@@ -174,7 +174,7 @@ def test_a_decimal_matrix_after_its_entries_gets_its_name_again():
 @pytest.mark.parametrize("method", ["ackermann", "coefficients", "canonical"])
 def test_gains_come_in_decimals_by_every_method(method):
     steps = sc.derive("1/(s (s + 1) (s + 2))", period=0.5).with_notation("decimal").steps("K", method)
-    assert "K ~ [-16.0823, -13.0887, -3.04565]" in str(steps)
+    assert "K ~ [-16.0823, -13.0895, -3.04626]" in str(steps)  # from python-control's acker
 
 
 def test_a_matrix_is_told_from_a_parameter_of_its_name():
