@@ -40,3 +40,10 @@ def problems(case):
     if "f" in given and "Fs" in given:
         return [{key: value for key, value in given.items() if key != other} for other in ("f", "Fs")]
     return [given]
+
+
+def typed_problems():
+    """Return the keywords of `derive` for each problem that has typed answers, with those answers."""
+    path = FOLDER / "typed-answers.toml"
+    found = tomllib.loads(path.read_text(encoding="utf-8"))["problem"] if path.is_file() else []
+    return [({key: x[key] for key in x.keys() - {"id", "answer"}}, x["answer"]) for x in found]

@@ -2,12 +2,12 @@
 
 import typer
 
-from symctl.cli import derive, examples, notes, plot
+from symctl.cli import check, derive, examples, grade, notes, plot
 
 app = typer.Typer(
     name="symctl",
     help="The algebra of digital control, done exactly. Try: symctl derive dc-motor",
-    epilog="Exit status: 0 done and all right, 1 a verification failed, 2 the input cannot be used.",
+    epilog="Exit status: 0 done and all right, 1 an answer or a verification is wrong, 2 the input cannot be used.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -15,9 +15,8 @@ app = typer.Typer(
 )
 # A formula may start with a minus sign, and -h would be found inside -alpha/s.
 _FORMULAS = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
-app.command(no_args_is_help=True, context_settings=_FORMULAS)(derive.derive)
-app.command(no_args_is_help=True, context_settings=_FORMULAS)(notes.notes)
-app.command(no_args_is_help=True, context_settings=_FORMULAS)(plot.plot)
+for _command in (derive.derive, notes.notes, plot.plot, check.check, grade.grade):
+    app.command(no_args_is_help=True, context_settings=_FORMULAS)(_command)
 app.command()(examples.examples)
 
 

@@ -13,6 +13,7 @@ from symctl.cli.problem import option
 _FIGURES = "Figures to include: pole-zero, planes, response, period, root-locus or frequency."
 
 
+@given_as.takes_a_problem
 def notes(
     context: typer.Context,
     problem: Annotated[list[str] | None, typer.Argument(metavar="[PROBLEM]", help=given_as.PROBLEM)] = None,
@@ -25,7 +26,6 @@ def notes(
     ] = None,
     only: given_as.Only = None,
     by: given_as.By = None,
-    notation: given_as.Notation = None,
     digits: given_as.Digits = None,
     exercises: Annotated[bool, typer.Option("--exercises", help="Make an exercise sheet.")] = False,
     solutions: Annotated[bool, typer.Option("--solutions", help="Make an exercise sheet with its solutions.")] = False,
@@ -34,18 +34,6 @@ def notes(
         list[str] | None, option("--figures-at", "NAME=VALUE", "Values for the figures alone.")
     ] = None,
     pairs: Annotated[bool, typer.Option("--pairs", help="Add a table of transforms; it needs no problem.")] = False,
-    state: given_as.State = None,
-    drive: given_as.Drive = None,
-    output: given_as.Output = None,
-    direct: given_as.Direct = None,
-    method: given_as.Method = None,
-    delay: given_as.Delay = None,
-    given: given_as.Given = None,
-    period: given_as.Period = None,
-    assume: given_as.Assume = None,
-    wanted_poles: given_as.Poles = None,
-    sign: given_as.Sign = None,
-    at: given_as.At = None,
     timeout: given_as.Timeout = 60,
 ) -> None:
     """Write lecture notes, slides or an exercise sheet, in which mpmath has confirmed every equation."""
@@ -55,8 +43,9 @@ def notes(
         from symctl.notes.notation import Notation
 
         os.environ["MPLBACKEND"] = "Agg"  # no window is wanted, and there may be no screen
-        if pairs and not (problem or state or given):
-            found = lectures.table_alone(period or "T", Notation().changed(",".join(notation or []), {}), path, style)
+        if pairs and not (problem or context.params["state"] or context.params["given"]):
+            notation = Notation().changed(",".join(context.params["notation"] or []), {})
+            found = lectures.table_alone(context.params["period"] or "T", notation, path, style)
         else:
             names, methods, kinds = (",".join(x) if x else None for x in (only, by, figures))
             values = given_as.values_of(figures_at or [], "--figures-at")

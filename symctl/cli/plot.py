@@ -17,6 +17,7 @@ _KINDS = "pole-zero, planes, response, period, root-locus or frequency"
 _FORMATS = (".png", ".svg", ".pdf")
 
 
+@given_as.takes_a_problem
 def plot(
     context: typer.Context,
     arguments: Annotated[
@@ -26,27 +27,14 @@ def plot(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file; KIND.png if left out."),
     ] = None,
-    state: given_as.State = None,
-    drive: given_as.Drive = None,
-    output: given_as.Output = None,
-    direct: given_as.Direct = None,
-    method: given_as.Method = None,
-    delay: given_as.Delay = None,
-    given: given_as.Given = None,
-    period: given_as.Period = None,
-    assume: given_as.Assume = None,
-    wanted_poles: given_as.Poles = None,
-    sign: given_as.Sign = None,
-    at: given_as.At = None,
     samples: Annotated[int | None, option("--samples", "N", "How many periods the response shows.")] = None,
-    notation: given_as.Notation = None,
     timeout: given_as.Timeout = 60,
 ) -> None:
     """Draw a figure of a problem, and write it to a file."""
     given_as.help_if_asked(context, arguments)
     with guarded(timeout):
         *problem, kind = arguments
-        if not (problem or state or given):
+        if not (problem or context.params["state"] or context.params["given"]):
             raise InputError(f"Give a problem, and then the kind of figure: {_KINDS}.")
         if path and path.suffix.lower() not in _FORMATS:
             raise InputError(f"The name of the figure must end in {', '.join(_FORMATS[:-1])} or {_FORMATS[-1]}.")

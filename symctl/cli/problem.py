@@ -2,6 +2,10 @@
 
 import os
 import re
+from collections.abc import Callable
+from enum import StrEnum
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
 
 import typer
@@ -22,26 +26,61 @@ def option(flag: str, metavar: str, description: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=description, show_default=False)
 
 
-State = Annotated[str | None, option("--A", "MATRIX", 'The state matrix, such as "[0 1; 0 -a]".')]
-Drive = Annotated[str | None, option("--B", "MATRIX", "The input matrix.")]
-Output = Annotated[str | None, option("--C", "MATRIX", "The output matrix.")]
-Direct = Annotated[str | None, option("--D", "MATRIX", "The direct term; 0 if left out.")]
-Method = Annotated[str | None, option("--method", "NAME", _METHODS)]
-Delay = Annotated[str | None, option("--delay", "VALUE", "A delay of the input.")]
-Given = Annotated[list[str] | None, option("--given", "KEY=VALUE", _GIVEN)]
-Period = Annotated[str | None, option("--period", "VALUE", "The period, a name or a value; T if left out.")]
-Assume = Annotated[list[str] | None, option("--assume", "TEXT", 'An inequality, such as "a > 0".')]
-Poles = Annotated[str | None, option("--wanted-poles", "LIST", "Poles for K; dead-beat without.")]
-Sign = Annotated[str | None, option("--sign", "1|-1", "1 for u = K x, the default, or -1 for u = -K x.")]
-At = Annotated[list[str] | None, option("--at", "NAME=VALUE", "Values, such as T=0.2 or a=1,b=2.")]
+class Format(StrEnum):
+    text = "text"
+    latex = "latex"
+    markdown = "markdown"
+    json = "json"
+
+
+_PROBLEM_OPTIONS = {
+    "state": Annotated[str | None, option("--A", "MATRIX", 'The state matrix, such as "[0 1; 0 -a]".')],
+    "drive": Annotated[str | None, option("--B", "MATRIX", "The input matrix.")],
+    "output": Annotated[str | None, option("--C", "MATRIX", "The output matrix.")],
+    "direct": Annotated[str | None, option("--D", "MATRIX", "The direct term; 0 if left out.")],
+    "method": Annotated[str | None, option("--method", "NAME", _METHODS)],
+    "delay": Annotated[str | None, option("--delay", "VALUE", "A delay of the input.")],
+    "given": Annotated[list[str] | None, option("--given", "KEY=VALUE", _GIVEN)],
+    "period": Annotated[str | None, option("--period", "VALUE", "The period, a name or a value; T if left out.")],
+    "assume": Annotated[list[str] | None, option("--assume", "TEXT", 'An inequality, such as "a > 0".')],
+    "wanted_poles": Annotated[str | None, option("--wanted-poles", "LIST", "Poles for K; dead-beat without.")],
+    "sign": Annotated[str | None, option("--sign", "1|-1", "1 for u = K x, the default, or -1 for u = -K x.")],
+    "at": Annotated[list[str] | None, option("--at", "NAME=VALUE", "Values, such as T=0.2 or a=1,b=2.")],
+    "notation": Annotated[list[str] | None, option("--notation", "WORDS", _NOTATION)],
+}
+Style = Annotated[Format, typer.Option("--format", case_sensitive=False, help="What to print.")]
+MinDigits = Annotated[int, typer.Option(metavar="N", help="The significant digits that a rounded decimal needs.")]
+Reveal = Annotated[bool, typer.Option("--reveal", help="Show the right answer too.")]
 Only = Annotated[list[str] | None, option("--only", "NAMES", "The results to give, such as F,G,det_R, or all.")]
 Digits = Annotated[int | None, option("--digits", "N", "Show decimals to N digits beside the exact form.")]
 By = Annotated[list[str] | None, option("--by", "RESULT=METHOD", "Methods for the steps, such as F=laplace or K=all.")]
-Notation = Annotated[list[str] | None, option("--notation", "WORDS", _NOTATION)]
 Timeout = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="When to give up; 0 for never.")]
 
 _KEYS = {"state": "A", "drive": "B", "output": "C", "direct": "D"}
 _KEYS |= {name: name for name in ("period", "sign", "method", "delay", "wanted_poles")}
+
+
+def takes_a_problem(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that state a problem. `report_for` finds their values in its context."""
+    own = signature(command).parameters
+    added = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=x) for name, x in _PROBLEM_OPTIONS.items()
+    ]
+
+    @wraps(command)
+    def extended(**values: Any) -> None:
+        command(**{name: values[name] for name in own})
+
+    extended.__signature__ = Signature([*own.values(), *added])  # type: ignore[attr-defined]
+    extended.__annotations__ = {**command.__annotations__, **_PROBLEM_OPTIONS}
+    return extended
+
+
+def is_given_by_options(context: typer.Context) -> bool:
+    from symctl.problems.given import WAYS
+
+    keys = [part.partition("=")[0].strip() for part in context.params["given"] or []]
+    return context.params["state"] is not None or any(key in WAYS for key in keys)
 
 
 def report_for(context: typer.Context, arguments: list[str]) -> Any:

@@ -1,9 +1,11 @@
-"""Read an answer as the kind of thing that its question asks for. Where a text has several readings, its shape decides."""
+"""Read an answer as the kind of thing that its question asks for. Among several readings, the shape decides."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sympy import Dummy, Expr, ImmutableMatrix, MatrixBase, Piecewise, S, Symbol
@@ -11,23 +13,25 @@ from sympy.core.symbol import Str
 
 from symctl.control.stability import WORDS
 from symctl.errors import MAX_STATES, InputError
-from symctl.homework.excerpts import excerpt, table_rows
+from symctl.homework.excerpts import excerpt, from_table
 from symctl.homework.objects import Objects
 from symctl.homework.question import Question
+from symctl.reading import phrases
 from symctl.reading.answers import LABEL, Reading
 from symctl.reading.claims import NOTHING, Claims, split, without_counting
 from symctl.reading.latex import masked
 from symctl.reading.layout import Layout, Side, Statement
-from symctl.reading.tokens import plain
 from symctl.reading.values import both_signs, merged
 from symctl.symbols import entries, entrywise
 
 _MAX_PAGE = 1_000_000  # characters
 _ENTRY = re.compile(r".*?(?:[\[(](\d+), ?(\d+)[\])]|_(\d+)_(\d+)|_?(\d+)|[\[(](\d+)[\])])")
 _REPEATED = re.compile(
-    r"([^,;\s][^,;]{0,200}?)\s*(?:\(|\bwith |, (?=mult))(double|twice|triple|(?:multiplicity|mult\.?|[x*]) ?(\d))(?: pole| root)?\)?"
+    r"([^,;\s][^,;]{0,200}?)\s*(?:\(|\bwith |, (?=mult))(double|twice|triple|(?:multiplicity|mult\.?|[x*]) ?(\d))"
+    r"(?: pole| root)?\)?"
 )
 _UNIT = re.compile(r"(?<=[\d)}\s])\s*(deg(?:rees)?|dB|rad/s|rad|seconds|sec|s|samples|steps)$")
+_PRODUCT = re.compile(r"[^()+-]+")
 _OTHER_LABELS = {"F": ("Phi", "Ad", "A"), "G": ("Gamma", "Bd", "B"), "H": ("C", "Cd")}
 _YES, _NO = ("yes", "true", "y", "1"), ("no", "false", "n", "0", "never", "not")
 _MARGINAL = ("marginally stable", "marginal", "critically stable", "neutrally stable")
@@ -53,21 +57,22 @@ def read_answer(given: Any, question: Question) -> list[Answer]:
     objects = Objects()
     if isinstance(given, str):
         given = given if len(given) > _MAX_PAGE else excerpt(given.replace("\r\n", "\n"), question)
-    text = plain(given, LABEL) if isinstance(given, str) else objects.text(given)
+    text = phrases.unwrapped(given, LABEL) if isinstance(given, str) else objects.text(given)
+    if question.index:
+        text = phrases.sequence_from_cases(text, question.index.name)
     if question.index or question.result.has_multiples or question.is_claim:
-        late = re.search(r"[,;]?\s*(?:for\s+|\()?\b[kn]\s*>(=?)\s*(\d+)\)?\W*$", text) if question.index else None
-        start = int(late[2]) + (not late[1]) if late else 0
-        text = (
-            text[: late.start()] if late else without_counting(text, {x.name: x for x in question.problem.parameters})
-        )
+        text = re.sub(r"(?:\bT\s+in\s*)?[\[(]+([^:|]+)[:|]([^\])]+)[\])]+$", r"\1, \2", text) if ":" in text else text
+        text = without_counting(text, {x.name: x for x in question.problem.parameters})
+    elif question.name == "roc_radius":
+        text = re.sub(r"^(?:ROC:?\s*)?(?:\|z\||.?abs\(z\))\s*>(?!=)", "", text.strip())
     else:
-        start = 0
+        text = phrases.without_proviso(text)
     text, *again = (
-        re.split(r"\b[Ii]n decimals,?", text, maxsplit=1) if question.is_claim else [_from_table(text, question)]
+        re.split(r"\b[Ii]n decimals,?", text, maxsplit=1) if question.is_claim else [from_table(text, question)]
     )
     layout = Layout.of(text, is_claim=question.is_claim)
     reading = partial(Reading, question.vocabulary, question.index, layout, objects.named)
-    parts = list(_parts(question, layout, reading, start)) + [partial(_claim, question, _first_claim(x)) for x in again]
+    parts = list(_parts(question, layout, reading)) + [partial(_claim, question, _first_claim(x)) for x in again]
     if not parts:
         raise InputError(f"Cannot read {LABEL}. It holds no formula.")
     return [_best(part, question, reading, text) for part in parts]
@@ -77,25 +82,7 @@ def _first_claim(text: str) -> str:
     return Layout.of(text, is_claim=True).answers[0].sides[0].text
 
 
-def _from_table(text: str, question: Question) -> str:
-    """Take Jury's rows, or one figure of a loop, out of the table that symctl prints."""
-    cell, exact = question.result.cell, re.split(r"\b[Ii]n decimals", text)[0]
-    if question.name == "rows" and re.match(r"\s*1:", exact):  # too wide for columns
-        kept = (x.strip() for x in re.split(r"(?m)^\s*\d+:", exact)[1:] if "alpha" not in x)
-        listed = (x if x[:1] == "[" else "[" + re.sub(r"\s*\n(?!\s*(?:[-+] |\*))", ", ", x) + "]" for x in kept)
-        return f"[{', '.join(listed)}]"
-    header, *rows = (table_rows(exact) if cell or question.name == "rows" else None) or [[]]
-    if header[:1] == ["row"]:
-        rows = [[x for x in row[1:] if x] for row in rows if row[0].isdigit()]
-        kept = [row for i, row in enumerate(rows) if not (i and row[:-1] == rows[i - 1][::-1])]
-        return f"[{', '.join('[' + ', '.join(row) + ']' for row in kept)}]"
-    named = (
-        dict(zip(filter(None, header), row[1:], strict=False)) for row in rows if cell and row[0].strip() == cell.row
-    )
-    return next((row[cell.column] for row in named if cell and cell.column in row), text)
-
-
-def _parts(question: Question, layout: Layout, reading: Callable[[], Reading], start: int) -> Iterator[Part]:
+def _parts(question: Question, layout: Layout, reading: Callable[[], Reading]) -> Iterator[Part]:
     """Yield a reader for the exact answer, and one for any approximation."""
     if question.is_claim:
         yield partial(_claim, question, layout.answers[0].sides[0].text)
@@ -115,11 +102,27 @@ def _parts(question: Question, layout: Layout, reading: Callable[[], Reading], s
         texts = [(x.name, y.text) for x in statements for y in x.sides if y.is_approximate == is_approximate]
         numbered = [x for x in texts if is_by_entry and _ENTRY.fullmatch(x[0]) and (len(texts) > 1 or layout.shape)]
         if is_list and texts:
-            yield partial(_list, question, [text for _, text in texts])
+            yield partial(_list, question, [_as_item(*x, question) for x in texts])
         elif numbered:
             yield partial(_assembled, question, numbered, layout.shape)
         if not is_list:
-            yield from (partial(_formula, question, *x, start) for x in texts if x not in numbered)
+            yield from (partial(_formula, question, *x) for x in texts if x not in numbered)
+
+
+def _as_item(label: str, text: str, question: Question) -> str:
+    """z_1_2 = 1 is a double root, and w T = k pi or sin(w T) = 0 gives T."""
+    if (
+        (places := re.fullmatch(r"[A-Za-z]+_?(\d(?:[_,]\d)+)\W*", label))
+        and "," not in text
+        and not both_signs(text)[1:]
+    ):
+        return ", ".join([text] * len(places[1][::2]))
+    period = question.problem.period
+    if question.result.has_multiples and text == "0" and (wave := re.fullmatch(r"\W*sin\W*?\(?([^()]+)\)?", label)):
+        label, text = wave[1], "pi"
+    if question.result.has_multiples and _PRODUCT.fullmatch(label) and re.search(rf"[\w\W]{period}|{period}\W", label):
+        return f"({text})*{period}/({label})"
+    return text
 
 
 def _settled(statement: Statement, question: Question, reading: Callable[[], Reading]) -> Statement:
@@ -127,8 +130,10 @@ def _settled(statement: Statement, question: Question, reading: Callable[[], Rea
     label, sides = statement
     if "charpoly" in question.name and label and sides[-1].text == "0":
         label, sides = (label, sides[:-1]) if sides[1:] else ("", [Side(label, False)])
-    if re.match(r"[-\d.]", label) and _is_foreign(label, reading):
+    if re.match(r"[-\d.]", label) and not question.result.has_multiples and _is_foreign(label, reading):
         raise InputError(f"Cannot read {LABEL}. It gives {label[:40]}; give {question.label} itself.")
+    if question.result.is_unordered and (twins := [x for x in sides[:-1] if re.fullmatch(r"[A-Za-z]+_?\d\W*", x.text)]):
+        label = "z" + "_1" * (len(twins) + 1)  # z1 = z2 = 1
     last = max((i for i, side in enumerate(sides) if not side.is_approximate), default=0)
     last += last < len(sides) - 1 and _is_foreign(sides[last].text, reading)  # e^(A T) ~ [...]
     return Statement(label, sides[last:])
@@ -188,7 +193,7 @@ def _fits(value: Any, question: Question) -> bool:
     return sorted(getattr(value, "shape", (1, 1))) == sorted(getattr(exact, "shape", (1, 1)))
 
 
-def _formula(question: Question, label: str, text: str, start: int, reading: Reading) -> Any:
+def _formula(question: Question, label: str, text: str, reading: Reading) -> Any:
     if law := question.name == "K" and label.partition("(")[0] == "u" and re.search(r"\*?\s*x(\(k\)|\[k\]|_k)?$", text):
         text = f"({text[: law.start()]})*({question.problem.sign})"  # type: ignore[attr-defined]
     if (
@@ -203,13 +208,13 @@ def _formula(question: Question, label: str, text: str, start: int, reading: Rea
     except InputError as error:
         value = error
     if len(entries(question.exact)) > 1 and (isinstance(value, InputError) or not _fits(value, question)):
-        try:  # the outer brackets may be left out
-            value = bracketed if _fits(bracketed := reading.read(f"[{text}]"), question) else value
-        except InputError:
-            pass
+        for spelling in phrases.matrix_spellings(text):
+            with suppress(InputError):
+                if _fits(bracketed := reading.read(spelling), question):
+                    return bracketed
     if isinstance(value, InputError):
         raise value
-    return value * reading.read(f"step({question.index} - {start})") if start else value
+    return value
 
 
 def _assembled(
@@ -249,7 +254,7 @@ def _list(question: Question, texts: Sequence[str], reading: Reading) -> list[An
     found = [x for text in texts for x in _flat(text, reading)]
     if question.result.has_multiples and len(found) > 1 and re.search(r"\.\.\.\W*$", texts[-1]):  # pi, 2 pi, ...
         reading.strangers.add(counter := Symbol("k" if "k" not in reading.vocabulary.names else "n"))
-        is_even = all((b - a - found[1] + found[0]).expand() == 0 for a, b in zip(found, found[1:], strict=False))
+        is_even = all((b - a - found[1] + found[0]).expand() == 0 for a, b in pairwise(found))
         return [found[0] + (found[1] - found[0]) * counter] if is_even else found
     return found
 
@@ -263,7 +268,9 @@ def _rows(text: str, *, is_whole: bool) -> list[str]:
 
 def _flat(text: str, reading: Reading) -> list[Expr]:
     text = text[1:-1] if re.fullmatch(r"\[#*\]", masked(text)) else text
-    text = re.sub(r",?\s*\band\b|,?\s*\.\.\.\s*$", lambda x: "," * x[0].endswith("and"), text)
+    text = re.sub(r",?\s*\b(and|or)\b|,?\s*\.\.\.\s*$", lambda x: "," * bool(x[1]), text)
+    if re.fullmatch(r"\(?[^:,]+: \d\d?(, [^:,]+: \d\d?)*\)?", text):  # as SymPy counts eigenvalues
+        text = re.sub(r": (\d+)", r" (mult \1)", text[1:-1] if re.fullmatch(r"\(#*\)", masked(text)) else text)
     counts = {"double": 2, "twice": 2, "triple": 3}
     if re.search(r"double|twice|triple|mult|\([x*] ?\d\)", text):
         text = _REPEATED.sub(lambda x: ", ".join([x[1]] * (counts.get(x[2]) or int(x[3]))), text)

@@ -1,4 +1,4 @@
-"""Compare two claims, such as two ranges, on either side of each of their boundaries and on the boundaries themselves."""
+"""Compare two claims, such as two ranges, on each of their boundaries and on either side of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -39,7 +39,7 @@ def cases_of(value: Any, x: Symbol | None) -> Cases:
         return [(word.name, claim) for word, claim in getattr(value, "args", ()) or [(value, S.true)]]
     if isinstance(value, Set) and not isinstance(value, ConditionSet):
         parts = value.args if isinstance(value, Union) else [value] * isinstance(value, Interval)
-        value = joined(Or, [within(x, *part.args[:2], part.args[2:]) for part in parts])
+        value = joined(Or, [within(x, part.start, part.end, part.args[2:]) for part in parts])
     return [("True", getattr(value, "condition", value)), ("False", S.true)]
 
 
@@ -166,7 +166,9 @@ class _Search:
                 is_linear=is_linear and self._gaps[relation].diff(x, 2) == 0,
             )
         found.sort()
-        return [b for a, b in pairwise([None, *found]) if a is None or abs(b - a) * 10 ** (2 * self._digits) > abs(b)]
+        return [
+            b for a, b in pairwise([None, *found]) if a is None or abs(b - a) * 10 ** (2 * self._digits) > abs(b or 0)
+        ]
 
     def _trials(self, values: _Values, pinned: tuple[Symbol, ...]) -> Iterator[tuple[_Values, tuple[Symbol, ...]]]:
         """Yield points, each with the symbols that stand on a boundary there."""

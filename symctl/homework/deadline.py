@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
+SECONDS = 5  # for one answer
+TOO_SLOW = f"It could not be judged within {SECONDS} s, which is the limit."
 _Value = TypeVar("_Value")
 _AGAIN = 0.5  # seconds, in case the work swallowed the first exception
 

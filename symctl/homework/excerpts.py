@@ -52,8 +52,26 @@ def excerpt(text: str, question: Question) -> str:
     return body + "".join(found)
 
 
-def table_rows(text: str) -> list[list[str]] | None:
+def _table_rows(text: str) -> list[list[str]] | None:
     """Return the cells of a table that is laid out by tabs, bars or runs of spaces, if it is one of symctl's."""
     lines = [x.strip(" |") for x in text.split("\n") if x.strip(" \t|-:")]
     rows = [re.split(r" *[\t|] *" if "\t" in x or "|" in x else r" {2,}", x) for x in lines]
     return rows if len(rows) > 1 and len(rows[0]) > 1 and not re.search(r"[=\d]", lines[0]) else None
+
+
+def from_table(text: str, question: Question) -> str:
+    """Take Jury's rows, or one figure of a loop, out of the table that symctl prints."""
+    cell, exact = question.result.cell, re.split(r"\b[Ii]n decimals", text)[0]
+    if question.name == "rows" and re.match(r"\s*1:", exact):  # too wide for columns
+        kept = (x.strip() for x in re.split(r"(?m)^\s*\d+:", exact)[1:] if "alpha" not in x)
+        listed = (x if x[:1] == "[" else "[" + re.sub(r"\s*\n(?!\s*(?:[-+] |\*))", ", ", x) + "]" for x in kept)
+        return f"[{', '.join(listed)}]"
+    header, *rows = (_table_rows(exact) if cell or question.name == "rows" else None) or [[]]
+    if header[:1] == ["row"]:
+        rows = [[x for x in row[1:] if x] for row in rows if row[0].isdigit()]
+        rows = [row for i, row in enumerate(rows) if not (i and row[:-1] == rows[i - 1][::-1])]
+        return f"[{', '.join('[' + ', '.join(row) + ']' for row in rows)}]"
+    named = (
+        dict(zip(filter(None, header), row[1:], strict=False)) for row in rows if cell and row[0].strip() == cell.row
+    )
+    return next((row[cell.column] for row in named if cell and cell.column in row), text)

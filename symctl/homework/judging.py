@@ -149,12 +149,9 @@ class Judge:
     def _suspicions(self, faults: tuple[int, ...]) -> Iterator[tuple[str, Any]]:
         """A mistake of method goes before a slip that would give the same."""
         question, value = self.question, self.value
-        is_formula = not (
-            question.is_claim or question.result.has_multiples or any(isinstance(x, list) for x in value)
-            if isinstance(value, list)
-            else False
-        )
-        is_formula &= S.Infinity not in entries(question.exact)
+        has_rows = isinstance(value, list) and any(isinstance(x, list) for x in value)
+        is_formula = not (question.is_claim or question.result.has_multiples or has_rows)
+        is_formula = is_formula and S.Infinity not in entries(question.exact)
         if is_formula:
             for name, turned in mistakes.rearrangements(question, value):
                 yield name, self.finding(turned, quick=True).outcome

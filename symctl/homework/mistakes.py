@@ -27,7 +27,7 @@ HINTS = {
     "continuous_instead_of_sampled": "This belongs to the continuous plant, but the sampled one is asked for.",
     "rounding_too_coarse": "It is rounded too far: give at least {digits} significant digits.",
     "carried_forward": "It is right for your own {sources}, so the error comes from there.",
-    "other": "None of the common mistakes explains it, so check the working step by step.",
+    "other": "Check the working step by step.",
 }
 _GAINS = ("K", "L", "L_current", "L_reduced", "u_gains", "u_moves", "compensator")
 _SIMPLE = 12  # the largest numerator or denominator of a factor that is easily lost

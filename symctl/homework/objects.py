@@ -38,7 +38,7 @@ class Objects:
             return self._named(S(int(given.numerator)) / int(given.denominator))
         if getattr(given, "ndim", None) == 0 and not isinstance(given, numbers.Real):
             return part(next(iter(given.flat)))
-        if isinstance(given, list | tuple | set | frozenset | FiniteSet) or getattr(given, "ndim", 0):
+        if isinstance(given, list | tuple | set | frozenset | FiniteSet) or (hasattr(given, "ndim") and given.ndim):
             return f"[{', '.join(map(part, given.tolist() if type(given).__name__ == 'matrix' else given))}]"
         return plain(str(given), LABEL)
 

@@ -25,9 +25,10 @@ _MAX_SHOWN = 3000  # nodes
 
 
 class Question:
-    def __init__(self, solution: Solution, result: Result, notation: Notation) -> None:
+    def __init__(self, solution: Solution, result: Result, notation: Notation, digits: int) -> None:
+        """A decimal needs that many significant digits to count as rounded."""
         self.solution, self.problem, self.result, self.name = solution, solution.problem, result, result.name
-        self.notation = notation
+        self.notation, self.digits = notation, digits
         self.failure = solution.failure(result)
         if isinstance(self.failure, CannotDeriveError):
             raise CannotDeriveError(f"{self.name} cannot be checked. {self.failure}")
@@ -39,6 +40,10 @@ class Question:
     @property
     def is_claim(self) -> bool:
         return is_statement(self.exact)
+
+    @property
+    def may_be_empty(self) -> bool:
+        return self.is_claim or isinstance(self.exact, list) or self.exact is S.Infinity
 
     @property
     def label(self) -> str:
@@ -56,7 +61,7 @@ class Question:
         own = [*problem.parameters, *inside, *[problem.index] * bool(self.index)]
         names = {x.name: value for x, value in problem.values} | {x.name: x for x in own}
         names |= {new: names[old] for old, new in self.notation.symbols.items() if old in names}
-        aliases: dict[str, Expr] = {"e": S.Exp1, "E": S.Exp1, "i": I, "j": I, "I": I, "z": z, "s": s}
+        aliases: dict[str, Expr] = {"e": S.Exp1, "E": S.Exp1, "i": I, "j": I, "I": I, "z": z, "Z": z, "s": s}
         aliases |= {x: problem.period for x in _PERIODS if x != "T_s" or "s" not in names}
         if self.index:
             aliases |= {"k": self.index, "n": self.index, t.name: self.index * problem.period}

@@ -1,5 +1,6 @@
 """Put a finding into a verdict."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from mpmath import nstr
@@ -10,7 +11,8 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from symctl.control.systems import size
 from symctl.homework.answers import Answer
 from symctl.homework.comparing import Outcome
-from symctl.homework.judging import Finding, has_free_states
+from symctl.homework.judging import Finding, Judge, has_free_states
+from symctl.homework.mistakes import HINTS
 from symctl.homework.question import Question
 from symctl.homework.verdict import CORRECT, ROUNDED, Spelled, Verdict
 from symctl.notes.plain import Plain
@@ -41,7 +43,21 @@ def as_read(question: Question, answer: Answer) -> Spelled:
     return shown if shown.text else Spelled(text[:_MAX_ECHO] + " ..." * (len(text) > _MAX_ECHO))
 
 
-def accepted(question: Question, finding: Finding, read: Spelled) -> Verdict:
+def verdict(
+    judge: Judge, finding: Finding, read: Spelled, mistake: str = "other", sources: Iterable[str] = ()
+) -> Verdict:
+    """`sources` are the answers from which an error was carried forward."""
+    question = judge.question
+    if finding.outcome:
+        return _accepted(question, finding, read)
+    sign = "" if getattr(question.problem, "sign", 1) > 0 else "-"
+    law = f"error dynamics F {sign or '+'} L H" if question.name.startswith("L") else f"u = {sign}K x"
+    law = "e = r - y" if question.name == "closed_loop_Gz" else law
+    hint = HINTS[mistake].format(law=law, digits=question.digits, sources=" and ".join(sorted(sources)))
+    return _rejected(question, judge.answer, finding, mistake, hint, read)
+
+
+def _accepted(question: Question, finding: Finding, read: Spelled) -> Verdict:
     outcome = finding.outcome
     if outcome.status == ROUNDED:
         words = "It is right to the digits given."
@@ -60,7 +76,7 @@ def accepted(question: Question, finding: Finding, read: Spelled) -> Verdict:
     )
 
 
-def rejected(question: Question, answer: Answer, finding: Finding, mistake: str, hint: str, read: Spelled) -> Verdict:
+def _rejected(question: Question, answer: Answer, finding: Finding, mistake: str, hint: str, read: Spelled) -> Verdict:
     outcome = finding.outcome
     places = () if finding.complaint else _places(answer.value if _is_aligned(question, answer) else None, outcome)
     sentences = [finding.complaint or _difference(question, outcome, places)]

@@ -1,4 +1,4 @@
-"""The zeros of any function of one real variable that a grid shows. Unlike `waves`, it does not prove that it has all."""
+"""The zeros that a grid shows of any function of one real variable. Unlike `waves`, it may miss some."""
 
 from collections.abc import Callable
 from contextlib import suppress

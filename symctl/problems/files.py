@@ -57,7 +57,7 @@ def _text(name: str) -> tuple[str, str]:
 
 
 def _with_latex_kept(match: re.Match[str]) -> str:
-    r"""TOML would read "\\frac" as it is meant, but "\frac" as a form feed and rac. Keep such a text as it was typed."""
+    r"""TOML would read "\\frac" as it is meant, but "\frac" as a form feed and rac. Keep such a text as typed."""
     lone = [x for x in re.findall(r"\\(\\|[A-Za-z]+|.)", match["basic"] or "") if x != "\\"]
     if any(x in COMMANDS or not _ESCAPE.match(x) for x in lone):
         return re.sub(r'\\\\|\\(?!["\n])', lambda found: found[0] * 2, match[0])

@@ -46,9 +46,10 @@ _WITH = {  # each way to state a problem, and the keys that go with it
     "poly": ("gain",),
     "damping_ratio": ("natural_frequency", "period", *LIMITS),
 }
+WAYS = tuple(_WITH)
 KEYS = tuple(dict.fromkeys([*_WITH, *(key for keys in _WITH.values() for key in keys), "assume"]))
 _OTHER_NAMES = {"bilinear": "tustin", "euler": "forward_euler", "backward_diff": "backward_euler"}
-_WAYS = (
+_HOW = (
     "Give A with B and C, or Gs or ode; F with G and H, or Gz or recurrence; f, Fs or Fz; poly; or matrix and function."
 )
 
@@ -62,11 +63,11 @@ def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks:
     if not ways and "Dz" not in given and given.keys() & set(LIMITS):  # limits alone give a region for the poles
         ways = ["damping_ratio"]
     if not ways:
-        raise InputError(f"No plant or signal is given. {_WAYS}")
+        raise InputError(f"No plant or signal is given. {_HOW}")
     strays = [key for key in given if key not in (*ways, *_WITH[ways[0]], "assume")]
     if len(ways) > 1 or set(strays) & set("BCGH"):
         raise InputError(
-            f"The problem is given in more than one way: {' and '.join([*ways, *strays])}. {_WAYS} "
+            f"The problem is given in more than one way: {' and '.join([*ways, *strays])}. {_HOW} "
             "A parameter gets its value from .at(...) or --at."
         )
     if strays:

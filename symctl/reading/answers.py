@@ -124,7 +124,7 @@ class Reading:
         coefficients = Poly(polynomial.subs(x, x + shift), x).all_coeffs()
         if len(coefficients) - 1 != sum(map(len, parts)):
             raise Refused(f"This names {sum(map(len, parts))} roots, but the polynomial has {len(coefficients) - 1}.")
-        values, count = {}, 0
+        values, count = dict[str, Expr](), 0
         for i, part in enumerate(sorted(parts, key=len)):
             if is_centred:
                 found = [sqrt(Root(i, *coefficients[::2]) * (-1 if re.match(r"[ij][*\s]", part[1]) else 1))]
@@ -238,7 +238,7 @@ class _AnswerParser(Parser):
             raise Refused(f"{name} takes two scalars or more.")
         if name != "CRootOf":
             return _CALLS[name](*arguments)
-        return _numbered_root(*arguments[:2], self._reading)
+        return _numbered_root(arguments[0], arguments[1], self._reading)
 
     def _meaning(self, name: str) -> Value:
         reading = self._reading

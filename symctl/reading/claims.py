@@ -17,14 +17,16 @@ Cases = list[tuple[str, Any]]  # the first word whose claim holds is the answer
 NOTHING = re.compile(r"(?i)none|no( \w+)*|never|empty( set)?|EmptySet|there (are|is) no(ne| .*)|\[\s*\]|\(\s*\)")
 _EVERYTHING = re.compile(r"(?i)always|(for )?(all|any|every)( \w+){0,3}|Reals|(\w+ in )?R")
 _IF = re.compile(
-    r"(?i)(?:^|,?\s+)(if and only if|iff|only if|if|when(?:ever)?|for|provided|except(?: if| when| for| at)?|unless|at)\b"
+    r"(?i)(?:^|,?\s+)(if and only if|iff|only if|if|when(?:ever)?|for|provided"
+    r"|except(?: if| when| for| at)?|unless|at)\b"
 )
 _OPERATOR = re.compile(r"<=|>=|=<|=>|!=|~=|<>|==|[<>=]")
 _USUAL = {"=<": "<=", "=>": ">=", "~=": "!=", "<>": "!=", "=": "=="}
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _COUNTING = re.compile(
     r"(?:[,;]|\s|\()\s*(?:(?:for|with|where)\s+)?(?:(?:all|any|every|each|some|an?|positive)\s+)*"
-    r"(?:(?:integers?|whole)\s+[klmn]\b|[klmn]\s*(?:in\s+[NZ]|=\s*\S?\s?[01]\s*,|>=?\s*[01]\b(?!\.\d)|(?:is |an? |positive )*integer)).*",
+    r"(?:(?:integers?|whole)\s+[klmn]\b"
+    r"|[klmn]\s*(?:in\s+[NZ]|=\s*\S?\s?[01]\s*,|>=?\s*[01]\b(?!\.\d)|(?:is |an? |positive )*integer)).*",
     re.S,
 )
 
@@ -76,6 +78,7 @@ class Claims:
 
     def range(self, text: str) -> Any:
         text = re.sub(r"(?i)^(?:gain_range\s*=|period_range\s*=|(?:\w+ )?(?:wherever|iff?|for|when)\b)", "", text)
+        text = re.sub(r"^\s*(?:\w+ )?(?:is )?(?:strictly )?between (.+?) and (.+)", r"(\1, \2)", text)
         if NOTHING.fullmatch(text := text.strip()):
             return S.false
         return S.true if _EVERYTHING.fullmatch(text) else self.claim(text)

@@ -27,6 +27,7 @@ SCALARS: dict[str, Callable[[Expr], Expr]] = {
     "ln": sympy.log,
     "log10": lambda x: sympy.log(x, 10),
     "log2": lambda x: sympy.log(x, 2),
+    "expm1": lambda x: _exp(x) - 1,
     "abs": sympy.Abs,
     **dict.fromkeys(("Integer", "Float", "float64", "complex128"), lambda x: x),
 }
@@ -65,6 +66,12 @@ def _rational(arguments: Sequence[Value]) -> Value:
     return arithmetic.multiply([arguments[0], *map(arithmetic.reciprocal, arguments[1:])])
 
 
+def _power(arguments: Sequence[Value]) -> Value:
+    if len(arguments) != 2:
+        raise Refused("Give a base and an exponent, as in pow(a, 2).")
+    return arithmetic.power(*arguments)
+
+
 def polynomial(coefficients: Value, variable: Expr = s) -> Expr:
     """Return the polynomial with these coefficients, highest power first."""
     if isinstance(coefficients, MatrixBase) and min(coefficients.shape) != 1:
@@ -93,6 +100,7 @@ def _zeros_poles_gain(arguments: Sequence[Value]) -> Value:
 _GENERAL: dict[str, Callable[[Sequence[Value]], Value]] = {
     **dict.fromkeys(("Matrix", "ImmutableMatrix", "array", "asarray", "matrix"), _matrix),
     **dict.fromkeys(("Rational", "Fraction"), _rational),
+    **dict.fromkeys(("pow", "power"), _power),
     "eye": lambda arguments: ImmutableMatrix(sympy.eye(*_size(arguments))),
     "zeros": lambda arguments: ImmutableMatrix(sympy.zeros(*_size(arguments))),
     "ones": lambda arguments: ImmutableMatrix(sympy.ones(*_size(arguments))),

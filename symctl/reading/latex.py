@@ -17,6 +17,7 @@ _PIECE = re.compile(r"\\(?:[A-Za-z]+|.)|.", re.S)
 _ROW_END = re.compile(r"\*?(?:\[\s*-?[\d.]+\s*(?:pt|ex|em|mm|cm)\s*\])?")
 _MATRICES = ("bmatrix", "pmatrix", "matrix", "Bmatrix", "smallmatrix", "array", "vmatrix", "bsmallmatrix")
 _DISPLAYS = ("align", "aligned", "equation", "gather", "gathered", "split", "eqnarray", "multline", "displaymath")
+_CELLS = {"tabular": "\t", "cases": " for "}
 _SIGNS = {
     "*": "cdot times ast",
     "/": "div",
@@ -116,7 +117,10 @@ class _Translator:
         if piece in ("{", r"\{"):
             with self._nested(start):
                 opening = self.text[start - 1 : start].strip("{") + piece + self.text[self.position :][:9].strip()[:1]
-                return _grouped(self.until((piece.replace("{", "}"),), "a }", start)[0], opening)
+                inside, end = self.until((piece.replace("{", "}"), r"\over"), "a }", start)
+                if end == r"\over":
+                    return _fraction(inside, self.until(("}",), "a }", start)[0])
+                return _grouped(inside, opening)
         if piece == "_":
             return self._subscript(start)
         if piece in ("}", r"\}", r"\right", r"\end"):
@@ -177,19 +181,18 @@ class _Translator:
 
     def _environment(self, start: int) -> str:
         name = self._skip(r"\s*\{[A-Za-z]+\*?\}").strip(" {}*")
-        if name not in (*_MATRICES, *_DISPLAYS, "tabular", "center"):
-            remedy = " Write it with step(k) and delta(k)." * (name == "cases")
-            raise NotLatex(f"The environment {name} is not one that symctl reads.{remedy}", start, self.position)
+        if name not in (*_MATRICES, *_DISPLAYS, *_CELLS, "center"):
+            raise NotLatex(f"The environment {name} is not one that symctl reads.", start, self.position)
         self._skip(r"\s*\{[lcr|@{} ]*?[lcr|]\s*\}" if name in ("array", "tabular") else "")
         missing = rf"an \end{{{name}}}"
         if name in _MATRICES:
             text = self._matrix(missing, start)
         else:
-            outer, self._cells = self._cells, "\t" if name == "tabular" else " "
+            outer, self._cells = self._cells, _CELLS.get(name, " ")
             text, self._cells = f"\n{self.until((chr(92) + 'end',), missing, start)[0]}\n", outer
         if not self._skip(rf"\s*\{{{name}\*?\}}"):
             raise NotLatex(f"This is never closed: {missing} is missing.", start, start + 1)
-        return f"{JOIN}det({text})" if name == "vmatrix" else text
+        return f"{JOIN}det({text})" if name == "vmatrix" else text.strip() if name == "cases" else text
 
     def _matrix(self, missing: str, start: int) -> str:
         rows: list[list[str]] = [[]]

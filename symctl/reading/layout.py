@@ -10,8 +10,8 @@ _WHERE = re.compile(r"\b(?:where|with)\b(?! multiplicity)")
 _RELATION = re.compile(r"~=?|(?<![<>!]):?==?")
 _IS = r"[ \t]*(?=~|:?=)"
 _START = re.compile(
-    rf"(?:^|[,;]|\b(?:where|with|and)\b:?)[ \t]*(?:(?:where|with|and)\b:?[ \t]*)?"
-    rf"(?P<name>[A-Za-z]\w*'*(?:\(#*\)|\[#*\])?){_IS}"
+    rf"(?:^|[,;]|\b(?:where|with|and|or)\b:?)[ \t]*(?:(?:where|with|and)\b:?[ \t]*)?"
+    rf"(?P<name>[A-Za-z]\w*(?:(?<=\d),\d)?'*(?:\(#*\)|\[#*\])?){_IS}"
     rf"|^[ \t]*(?P<label>(?!(?:where|with|and)\b)[A-Za-z(\[{{][^\n=~<>!:,;]{{0,60}}?){_IS}",
     re.M,
 )
@@ -57,14 +57,15 @@ class Layout(NamedTuple):
         everything = " ".join(side.text for x in (*before, *after) for side in x.sides)
         roots = [(names[int(x.name[len(ROOTS) :])], x.sides[0].text) for x in after if x.name.startswith(ROOTS)]
         definitions: dict[str, Statement] = {}
-        answers = []
+        answers: list[Statement] = []
         for i, statement in enumerate([*before, *after]):
             is_name = bool(re.fullmatch(r"[A-Za-z]\w*(\[\d+,\d+\])?", statement.name))
-            is_early = (
-                i < len(before) and statement.name != before[-1].name and is_name and _is_used(statement, everything)
-            )
+            is_last = i >= len(before) or statement.name == before[-1].name
+            is_late = 0 < i < len(before) and not any(x.name == statement.name for x in answers)
+            users = " ".join(side.text for x in answers for side in x.sides) if is_last else everything
+            is_defined = is_name and (is_late or not is_last) and _is_used(statement, users)
             is_repeat = statement.label and any(x.name == statement.name for x in answers)
-            if (i < len(before) and not is_early) or (is_repeat and statement.sides[0].is_approximate):
+            if (i < len(before) and not is_defined) or (is_repeat and statement.sides[0].is_approximate):
                 answers.append(statement)
             elif not statement.label:
                 answers += [statement] * bool(statement.sides[0].text)
@@ -79,7 +80,7 @@ def _is_used(statement: Statement, text: str) -> bool:
 
 def _with_roots_as_statements(text: str) -> tuple[str, list[list[str]]]:
     *parts, rest = re.split(r"(?<=\s)are\s+the\s+roots\s+of\s+", text)
-    joined, names = "", []
+    joined, names = "", list[list[str]]()
     for part in parts:
         found = _ROOTS.search(part, max(len(part) - 600, 0))
         joined += f"{part[: found.start()]}\n{ROOTS}{len(names)} = " if found else f"{part}are the roots of "

@@ -21,6 +21,11 @@ _REPLACEMENTS = [
     (r"(?<=[\d.])`[\d.]*", ""),
     (r"(?<=[\d.])\*\^(?=-?\d)", "e"),
     (r"(?<=\d) ?[xX] ?(?=10(?:\^|\*\*))", "*"),
+    (r"//\s*(?:MatrixForm|(?:Full)?Simplify|TraditionalForm|InputForm|N)\b", ""),
+    (r"(?<=matrix\()(['\"])([^'\"]*)\1", r"[\2]"),
+    (r"(?m)^[ \t]*\u23a2[ \t]*\u23a5[ \t]*\n", ""),  # SymPy's pretty printer
+    (r"[\u23a1-\u23a3]", "["),
+    (r"[\u23a4-\u23a6]", "]"),
     (r"%(?=(?:e|i|pi)\b)", ""),
     (r"\\\[([A-Z][a-z]+)\]", lambda match: f" {match[1].lower()} "),
     (r"(?<=\]\)),\s*dt\s*=", ", "),

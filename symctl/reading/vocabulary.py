@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection, Mapping
 
-from sympy import Expr
+from sympy import Expr, I
 
+from symctl.errors import InputError
 from symctl.reading import functions
 from symctl.reading.tokens import TOKEN
 from symctl.reading.unicode import JOIN
@@ -64,6 +65,13 @@ class Vocabulary:
         def cost(words: list[str]) -> tuple[int, int]:
             return sum(not (is_known(word) or word.isdigit()) for word in words), len(words)
 
+        def turned(match: re.Match[str]) -> str:
+            is_imaginary = self.get(match[1]) is I and not is_known(match[0])
+            return f"{match[2]}{JOIN}{match[1]}{JOIN * bool(match[3])}" if is_imaginary else match[0]
+
+        if part := re.search(r"\b(Re|Im)(?=\s*[({\[])", text):
+            raise InputError(f"Cannot read the answer. Work {part[1]}(...) out, with cos and sin.")
+        text = re.sub(r"(?<![\w.])([ij])(\d+(?:\.\d+)?)(?=([A-Za-z])?)", turned, text)  # j0.3
         return TOKEN.sub(split, re.sub(rf"\b([A-Za-z]+){JOIN}(\w+)", joined, text))
 
 

@@ -129,7 +129,7 @@ def test_a_failed_verification_is_loud_and_exits_with_1(monkeypatch):
         (["derive", "1/s", "--onyl", "F"], "no option --onyl"),
         (["derive", "1/s", "--only", "Fz"], "no result 'Fz'"),
         (["derive", "1/s", "--at", "0.2"], "NAME=VALUE"),
-        (["derive", "1/s", "--at", "T=0,2"], "0.2"),
+        (["derive", "1/s", "--at", "T=1,200"], "1.200"),
         (["derive", "1/s", "--digits", "20000"], "limit is 10,000"),
         (["derive", "--B", "1"], "No plant"),
         (["derive", "1/(s^30 + s + 1)", "--timeout", "0.05"], "Stopped after 0.05 s"),

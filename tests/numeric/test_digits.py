@@ -68,3 +68,8 @@ def test_the_global_precision_is_left_alone():
 def test_a_number_of_digits_that_cannot_be_used(digits):
     with pytest.raises(sc.InputError, match="digits"):
         sc.load("dc-motor").evalf(digits)
+
+
+def test_a_decimal_is_rounded_once():
+    report = sc.derive(A="8.7805647", method="forward_euler", period=1)
+    assert str(report.evalf(6)["F"][0]) == "9.78056"

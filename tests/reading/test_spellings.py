@@ -48,6 +48,13 @@ def read(text):
         ("[zeros(1, 2) 1; eye(2) ones((2, 1))]", "[[0, 0, 1], [1, 0, 1], [0, 1, 1]]"),
         ("[[1; 2], [3; 4]]", "[[1, 3], [2, 4]]"),
         ("1/m [0; 1]", "[0, 1/m]"),
+        ("e^-2a/s + sin^2 a + 0,5", "exp(-2*a)/s + sin(a)**2 + 1/2"),
+        (r"G(s) = \frac{\omega_0^2}{s(\tau s + 1)}", "omega_0**2/(s*(tau*s + 1))"),
+        (r"\begin{pmatrix} 0 & 1 \\ -\frac{k}{m} & 0 \end{pmatrix}", "[[0, 1], [-k/m, 0]]"),
+        ("\u03c9\u00b2/(s\u00b2 \u2212 2\u03b6\u03c9 s)", "omega**2/(s**2 - 2*zeta*omega*s)"),
+        ("{{0, 1}, {-Sqrt[a], 0}}", "[[0, 1], [-sqrt(a), 0]]"),
+        ("     1\n  -------\n  s^2 + s\n\nContinuous-time transfer function.", "1/(s**2 + s)"),
+        ("A =\n\n     0     1\n    -2    -3", "[[0, 1], [-2, -3]]"),
         ("diag([-1 -2])^2 + eye(2)", "[[2, 0], [0, 5]]"),
     ],
 )
@@ -68,7 +75,8 @@ def test_reserved_words_of_python_and_sympy_are_parameters():
         ("1/(1+sT)", "s*T", "s_T"),
         ("1/(s^2+2zetawns+1)", "zetawn*s", "zetawn_s"),
         ("1/(s2+1)", "s^2", "s_2"),
-        ("e^-2a/s", "e^(-2*a)", "e^(-2)*a"),
+        ("sin a/2", "sin(a/2)", "sin(a)/2"),
+        ("1,500/s", "1.500", "1500"),
         ("[0,5 1; 0 2]", "5, 1", "0.5"),
         ("[1/s -2, 3]", "s, -...", "s - ..."),
     ],
@@ -90,16 +98,15 @@ def test_a_text_with_two_readings_shows_both(text, one, other):
         ("1 + sqr(2)", "Did you mean sqrt", "sqr"),
         ("1 + sqrt2", "sqrt(2)", "sqrt2"),
         ("[-1+2i 0; 0 -1-2i]", "must be real", "i"),
-        ("sin a", "needs brackets", "sin"),
+        ("2 sin", "needs brackets", "sin"),
         ("2 + 1/0", "divides by zero", "0"),
         ("[1 2; 3]", "row 1 has 2, and row 2 has 1", "[1 2; 3]"),
-        ("0,5", "0.5", ","),
         ("0 1; 0 0", "operator is missing", "1"),
         ("1 + 9^9^9", "too large to build", "9^9^9"),
         ("1e99999", "too large to build", "1e99999"),
         ("(a+b)^1000", "too large to build", "(a+b)^1000"),
         ("eye(100)", "40 states", "eye(100)"),
-        ("\\frac{1}{2}", "LaTeX", "\\"),
+        ("2 \\fract{1}{2}", "not one that symctl reads", "\\fract"),
         ("[1 2] + 1", "differ in shape", "[1 2] + 1"),
     ],
 )
@@ -186,3 +193,17 @@ def test_a_derivative_cannot_be_meant_to_divide():
 def test_an_equation_that_cannot_be_used(equation, message):
     with pytest.raises(sc.InputError, match=message):
         sc.ode(equation)
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        (r"m\ddot{x} + b\dot{x} = u", "m x'' + b x' = u"),
+        (r"\tau \frac{dy}{dt} + y = u", "tau y' + y = u"),
+        ("\u00ff + 2\u1e8f = u", "y'' + 2 y' = u"),
+        (r"y_{k+1} = \alpha y_k + \frac{1}{2} u_k", "y(k+1) = alpha y(k) + u(k)/2"),
+        ("z\u207b\u00b9/(1 \u2212 0,5z\u207b\u00b9)", "1/(z - 1/2)"),
+    ],
+)
+def test_a_plant_in_latex_or_unicode(typed, plain):
+    assert sc.derive(typed)["Gz"] == sc.derive(plain)["Gz"]

@@ -1,0 +1,71 @@
+"""One answer, read and judged on its own, within its time."""
+
+import re
+from collections.abc import Callable
+from time import monotonic
+from typing import Any, TypeVar
+
+from symctl.errors import SymctlError
+from symctl.homework import wording
+from symctl.homework.answers import is_blank, read_answer
+from symctl.homework.deadline import SECONDS, TOO_SLOW, within
+from symctl.homework.judging import Judge
+from symctl.homework.question import Question
+from symctl.homework.verdict import BLANK, CORRECT, UNREADABLE, WRONG, Spelled, Verdict
+
+_Value = TypeVar("_Value")
+_NO_SUCH_THING = re.compile(
+    r"(?is)\W*(none|no|dne|undefined|impossible|there (is|are) no.*|.*(not|n't) exist.*|no .*)\W*"
+)
+_DENIAL = re.compile(r"(?i)\W*(none|dne|undefined|impossible|(\w+ )?does(n't| not) exist)\W*")
+
+
+class Attempt:
+    """`judge` is None unless the answer could be compared; `finding` and `read` then say what came of that."""
+
+    def __init__(self, question: Question, given: Any) -> None:
+        self.question, self.name = question, question.name
+        self.judge: Judge | None = None
+        self.verdict = Verdict(self.name, BLANK, "No answer was given.")
+        start = monotonic()
+        if not is_blank(given) and isinstance(reason := tried(lambda: self._mark(given), SECONDS), str):
+            # An answer that is known to be wrong stays so, even if the search for its mistake is cut short.
+            self.verdict = self.verdict if self.judge else Verdict(self.name, UNREADABLE, reason)
+        self.seconds_left = SECONDS - (monotonic() - start)
+
+    def _mark(self, given: Any) -> None:
+        question, name = self.question, self.name
+        if question.failure and isinstance(given, str) and _NO_SUCH_THING.fullmatch(given[:2000]):
+            self.verdict = Verdict(name, CORRECT, "There is indeed none.", proved=True, _read=Spelled("none"))
+            return
+        if isinstance(given, str) and _DENIAL.fullmatch(given[:2000]) and not question.may_be_empty:
+            self.verdict = Verdict(name, WRONG, "It does exist.", "other", _read=Spelled("none"))
+            return
+        answer, *approximations = read_answer(given, question)
+        self.read = wording.as_read(question, answer)
+        if question.failure:
+            self.verdict = Verdict(name, WRONG, "Check first that it exists.", "other", _read=self.read)
+            return
+        judge = Judge(question, answer, question.digits)
+        self.finding = judge.finding()
+        for other in approximations if self.finding.outcome and not self.finding.is_own_choice else ():
+            if not (finding := (second := Judge(question, other, 1)).finding()).outcome:
+                judge, self.finding, self.read = second, finding, wording.as_read(question, other)
+                break
+        self.verdict, self.judge = wording.verdict(judge, self.finding, self.read), judge
+        if not self.finding.outcome:
+            self.verdict = wording.verdict(judge, self.finding, self.read, judge.mistake(self.finding.outcome.faults))
+
+
+def tried(work: Callable[[], _Value], seconds: float) -> _Value | str:
+    """Return what some work on an untrusted answer returns, or why it failed."""
+    try:
+        return within(seconds, work)
+    except TimeoutError:
+        return TOO_SLOW
+    except SymctlError as error:
+        return re.sub("^the answer", "It", str(error).removeprefix("Cannot read the answer. "))
+    except (RecursionError, MemoryError, OverflowError):
+        return "It is too large to judge."
+    except Exception:  # SymPy has many ways to refuse nonsense
+        return "It makes no sense as a formula."
