@@ -40,7 +40,7 @@ from symctl.symbols import nodes, size
 
 Fraction = tuple[Any, dict[Any, int]]  # a polynomial, over polynomials with their powers
 
-_BUDGET = 100_000  # products of two terms
+_BUDGET = 60_000  # products of two terms
 _MAX_NODES = 1500
 _MAX_EXPONENT_SIZE = 80
 _MAX_DETERMINANT = 4

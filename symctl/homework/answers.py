@@ -13,7 +13,7 @@ from sympy.core.symbol import Str
 
 from symctl.control.stability import WORDS
 from symctl.errors import MAX_STATES, InputError
-from symctl.homework.excerpts import excerpt, from_table
+from symctl.homework.excerpts import MAX_PAGE, excerpt, from_table
 from symctl.homework.objects import Objects
 from symctl.homework.question import Question
 from symctl.reading import phrases
@@ -24,7 +24,6 @@ from symctl.reading.layout import Layout, Side, Statement
 from symctl.reading.values import both_signs, merged
 from symctl.symbols import entries, entrywise
 
-_MAX_PAGE = 1_000_000  # characters
 _ENTRY = re.compile(r".*?(?:[\[(](\d+), ?(\d+)[\])]|_(\d+)_(\d+)|_?(\d+)|[\[(](\d+)[\])])")
 _REPEATED = re.compile(
     r"([^,;\s][^,;]{0,200}?)\s*(?:\(|\bwith |, (?=mult))(double|twice|triple|(?:multiplicity|mult\.?|[x*]) ?(\d))"
@@ -56,7 +55,7 @@ def read_answer(given: Any, question: Question) -> list[Answer]:
     """Return the answer, and then each approximation that was given with it."""
     objects = Objects()
     if isinstance(given, str):
-        given = given if len(given) > _MAX_PAGE else excerpt(given.replace("\r\n", "\n"), question)
+        given = given if len(given) > MAX_PAGE else excerpt(given.replace("\r\n", "\n"), question)
     text = phrases.unwrapped(given, LABEL) if isinstance(given, str) else objects.text(given)
     if question.index:
         text = phrases.sequence_from_cases(text, question.index.name)

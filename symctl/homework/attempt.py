@@ -9,13 +9,14 @@ from symctl.errors import SymctlError
 from symctl.homework import wording
 from symctl.homework.answers import is_blank, read_answer
 from symctl.homework.deadline import SECONDS, TOO_SLOW, within
+from symctl.homework.excerpts import MAX_PAGE, excerpt
 from symctl.homework.judging import Judge
 from symctl.homework.question import Question
 from symctl.homework.verdict import BLANK, CORRECT, UNREADABLE, WRONG, Spelled, Verdict
 
 _Value = TypeVar("_Value")
 _NO_SUCH_THING = re.compile(
-    r"(?is)\W*(none|no|dne|undefined|impossible|there (is|are) no.*|.*(not|n't) exist.*|no .*)\W*"
+    r"(?is)\W*(none|no|dne|undefined|impossible|there (is|are) no.*|.*(not|n't) exist.*|no .*|.*does not apply.*)\W*"
 )
 _DENIAL = re.compile(r"(?i)\W*(none|dne|undefined|impossible|(\w+ )?does(n't| not) exist)\W*")
 
@@ -35,7 +36,7 @@ class Attempt:
 
     def _mark(self, given: Any) -> None:
         question, name = self.question, self.name
-        if question.failure and isinstance(given, str) and _NO_SUCH_THING.fullmatch(given[:2000]):
+        if question.failure and isinstance(given, str) and _denies(excerpt(given[:MAX_PAGE], question), question):
             self.verdict = Verdict(name, CORRECT, "There is indeed none.", proved=True, _read=Spelled("none"))
             return
         if isinstance(given, str) and _DENIAL.fullmatch(given[:2000]) and not question.may_be_empty:
@@ -55,6 +56,12 @@ class Attempt:
         self.verdict, self.judge = wording.verdict(judge, self.finding, self.read), judge
         if not self.finding.outcome:
             self.verdict = wording.verdict(judge, self.finding, self.read, judge.mistake(self.finding.outcome.faults))
+
+
+def _denies(text: str, question: Question) -> bool:
+    """Tell whether a text says that there is no such thing, or gives symctl's own reason."""
+    words, reason = ("".join(re.findall("[a-z]{4,}", x)) for x in (text, str(question.failure)))
+    return bool(_NO_SUCH_THING.fullmatch(text[:2000])) or words.startswith(reason[:40])
 
 
 def tried(work: Callable[[], _Value], seconds: float) -> _Value | str:

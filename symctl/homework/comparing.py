@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
+from itertools import dropwhile, islice
 from math import inf
 from typing import Any, NamedTuple
 from zlib import crc32
@@ -132,10 +132,8 @@ class Comparer:
         first = self._faults(pairs, doubtful, [self.evaluator(0, entries(pairs))], _QUICK_DIGITS, quick)
         if first is not None and quick:
             return first
-        proved = [
-            i for i in doubtful if not quick and i not in getattr(first, "faults", ()) and self._proves(*pairs[i])
-        ]
-        rest = [i for i in doubtful if i not in proved and i not in getattr(first, "faults", ())]
+        unsettled = [i for i in doubtful if i not in getattr(first, "faults", ())]
+        rest = list(dropwhile(lambda i: not quick and self._proves(*pairs[i]), unsettled))  # a failed proof is slow
         inside = entries([pairs[i] for i in rest])
         count = len(self.points(_POINTS)) if self._symbols(inside) else 1
         others = [*(self.evaluator(i, inside) for i in range(count)), *([] if quick else self._far_points(inside))]
@@ -253,6 +251,15 @@ class Comparer:
         return tuple(sorted(left)), moved
 
     def _fit(self, pairs: list[tuple[Expr, Expr]], boxes: rounding.Boxes) -> dict[Expr, Expr] | None:
+        """A decimal that is typed twice is mostly one number, and fitting it as two is slow."""
+        last = {box: x for x, box in boxes.items()}
+        twins = {x: last[box] for x, box in boxes.items() if x != last[box]}
+        tied = [(replace(a, twins), replace(b, twins)) for a, b in pairs]
+        if twins and (found := self._solved(tied, {x: box for box, x in last.items()})):
+            return {x: found[last[box]] for x, box in boxes.items()}
+        return self._solved(pairs, boxes)
+
+    def _solved(self, pairs: list[tuple[Expr, Expr]], boxes: rounding.Boxes) -> dict[Expr, Expr] | None:
         inside = entries(pairs)
         count = len(self.points(len(boxes) + _POINTS - 1)) if self._symbols(inside) else 1
         for tried, digits in ((1, 16), (count, rounding.digits_for(inside))) if boxes else ():

@@ -6,6 +6,7 @@ from textwrap import dedent
 from symctl.homework.question import Question
 from symctl.problems import presentation
 
+MAX_PAGE = 1_000_000  # characters
 _HEADING = re.compile(r"^(?:\\(?:sub)?section\*?\{(.*)\}|#{2,3} (.*))[ \t]*$", re.M)
 _PROSE = re.compile(
     r"^[ \t]*(?!The other entries|The answer is|In decimals|Yes|Otherwise|There are none|There is none)"

@@ -247,13 +247,16 @@ class Evaluator:
 
 def to_float(value: Any, digits: int) -> Expr:
     """Return an mpmath number as a SymPy one with that many digits."""
-    real, imaginary = (Float(_rounded(x, digits)._mpf_, digits) if x else S.Zero for x in (value.real, value.imag))
-    return real + imaginary * I
+    return _rounded(value.real, digits) + _rounded(value.imag, digits) * I
 
 
-def _rounded(x: Any, digits: int) -> Any:
-    """A Float has few bits to spare, so rounding to them first could turn the last digit."""
+def _rounded(x: Any, digits: int) -> Expr:
+    """A Float has few bits to spare, so the one nearest to a number may print with a wrong last digit."""
+    if not x:
+        return S.Zero
     context = x.context
     with context.extraprec(64):
         unit = context.mpf(10) ** (int(context.floor(context.log10(context.mpf(abs(x), prec=64)))) + 1 - digits)
-        return context.nint(x / unit) * unit
+        nearest, steps = Float(x._mpf_, digits), context.nint(x / unit)
+        is_printed_right = abs(context.make_mpf(nearest._mpf_) / unit - steps) < 0.49
+        return nearest if is_printed_right else Float((steps * unit)._mpf_, digits)

@@ -33,6 +33,7 @@ TOKEN = re.compile(
     r"|(?P<sign>\*\*|\.[*/^']|\.T\b|\.diff\b|[<>!~=]=|&&|[-+*/^@()\[\]{},;'\"<>=&|!%])"
 )
 _IDLE_JOIN = re.compile(rf"(?<![A-Za-z0-9.{JOIN}]){JOIN}+|(?<!{JOIN}){JOIN}++(?![A-Za-z0-9])|(?<={JOIN}){JOIN}+")
+_BETWEEN_LETTERS = re.compile(rf"(?<=\b[A-Za-z]){JOIN}(?=[A-Za-z]\b)")
 _REMEDIES = {
     "\N{PLUS-MINUS SIGN}": "Write both values out.",
     ".": "A number has one decimal point.",
@@ -61,9 +62,11 @@ class Source:
     def error(self, message: str, start: int, end: int = 0) -> InputError:
         """Return an error that shows the line around a place and marks the place."""
         left = max(self.text.rfind("\n", 0, start) + 1, start - 40)
-        line = "".join(c if c.isprintable() else " " for c in self.text[left : left + 72].split("\n")[0])
-        marks = "^" * max(1, min(end, left + len(line)) - start)
-        return InputError(f"Cannot read {self.label}. {message}\n    {line}\n    {' ' * (start - left)}{marks}")
+        line = _BETWEEN_LETTERS.sub("\n", self.text[left : left + 72].split("\n")[0])
+        shown = ["" if c == "\n" else c if c.isprintable() else " " for c in line]
+        before, marked = (len("".join(x)) for x in (shown[: start - left], shown[start - left : max(end - left, 0)]))
+        marks = " " * before + "^" * max(1, marked)
+        return InputError(f"Cannot read {self.label}. {message}\n    {''.join(shown)}\n    {marks}")
 
     def tokens(self, *, derivatives: bool = False) -> list[Token]:
         """Return the tokens, and one more that marks the end."""

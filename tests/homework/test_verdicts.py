@@ -167,7 +167,9 @@ def test_a_right_result_in_any_spelling_is_accepted_and_a_small_change_is_not(pl
     random = np.random.default_rng([PLANTS.index(plant), len(spelling)])
     for name in random.choice(["F", "G", "Gz", "det_R", "det_O", "K", "step"], 2, replace=False):
         value = report[name]
-        rewritten = [value, value.expand(), value.replace(sympy.cos, lambda x: sympy.cos(x).rewrite(exp))][random.integers(3)]
+        rewritten = [value, value.expand(), value.replace(sympy.cos, lambda x: sympy.cos(x).rewrite(exp))][
+            random.integers(3)
+        ]
         assert report.check(name, spell(rewritten)).status == "correct", spell(rewritten)
         tiny = Rational(1, 10 ** int(random.integers(1, 40)))
         changes = [{sc.T: sc.T * (1 + tiny)}, {sc.T: sc.T + tiny * (sc.T - 1)}, {sc.T: sc.T + tiny * sc.T**9}]
@@ -194,7 +196,7 @@ def test_a_rounded_result_is_accepted_and_one_unit_in_its_last_place_is_not(seed
     [
         {"Gs": "1/(m s^2 + b s + c)"},
         {"Gs": "K/(s(s + a))"},
-        {"Gs": "1/(s^3 + 3 s^2 + 2 s + 1)", "period": 0.5},
+        {"Gs": "1/(s + a)", "delay": "tau"},
         {"Gs": "1/(s(s + 1))", "period": 1, "Dz": "1/2"},
         {"poly": "z^3 + K z + 1/2"},
         {"Fz": "z/(z^3 + z + 3)"},
