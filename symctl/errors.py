@@ -33,14 +33,19 @@ class UnknownNameError(InputError, KeyError):
         return str(self.args[0])
 
 
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that suggests the nearest of the known names, if one is near or holds the name."""
+    folded, name = {other.lower(): other for other in known}, name[:100].lower()
+    holders = sorted((x for x in folded if len(name) > 3 and name in x), key=len)
+    nearest = get_close_matches(name, folded, n=1) or holders
+    return f" Did you mean {folded[nearest[0]]}?" if nearest else ""
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> UnknownNameError:
     """Return an error that suggests the nearest of the known names and lists them all."""
     names = list(known)
-    folded = {other.lower(): other for other in names}
-    nearest = get_close_matches(name.lower(), folded, n=1)
-    hint = f" Did you mean {folded[nearest[0]]}?" if nearest else ""
     listing = f" Choose from: {', '.join(names)}." if names else " There is none to choose from."
-    return UnknownNameError(f"There is no {kind} {name[:60]!r}.{hint}{listing}")
+    return UnknownNameError(f"There is no {kind} {name[:60]!r}.{suggestion(name, names)}{listing}")
 
 
 def checked_digits(digits: int) -> int:

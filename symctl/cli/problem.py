@@ -99,7 +99,7 @@ def report_for(context: typer.Context, arguments: list[str]) -> Any:
         options[key.strip()] = value.strip()
     problem, assume = _one(context, arguments, "A" in options), list(values["assume"] or [])
     is_file = problem is not None and names_a_file(problem)
-    given, title, remarks, context.meta["answers"] = read_file(str(problem)) if is_file else ProblemFile()
+    given, title, remarks, context.meta["answers"], _ = read_file(str(problem)) if is_file else ProblemFile()
     given = {**given, **options, "assume": [given["assume"], *assume] if "assume" in given else assume}
     report = Report(Solution(read_problem(None if is_file else problem, given, title, remarks)))
     report = report.at(values_of(values["at"], "--at")) if values["at"] else report

@@ -79,6 +79,8 @@ class _Worker:
         def prepared() -> Marker | str:
             try:
                 solution = Solution(task.solution.problem.at(dict(values))) if values else task.solution
+                if vague := [x for x, value in solution.problem.values[::-1][: len(values)] if not value.is_number]:
+                    return f"The value of {vague[0]} is not a number."
                 marker = Marker(solution, task.notation, task.min_digits, task.reveal)
                 for name in task.names:
                     marker.question(name)

@@ -316,5 +316,4 @@ def load(source: str | os.PathLike[str]) -> Report:
     >>> load("double-integrator")["det_R"]
     -T**3
     """
-    file = read_file(source)
-    return Report(Solution(read_problem(None, file.given, file.title, file.remarks)))
+    return Report(Solution(read_file(source).problem()))

@@ -1,4 +1,4 @@
-"""Problem files: TOML with a title, a table [given] and a table [answers]."""
+"""Problem files: TOML with a title, and the tables [given], [answers] and [wrong_answers]."""
 
 import os
 import re
@@ -11,12 +11,14 @@ from unicodedata import normalize
 
 from symctl import examples
 from symctl.errors import InputError, unknown_name
-from symctl.problems.given import KEYS
+from symctl.problems.given import KEYS, read_problem
+from symctl.problems.problem import Problem
 from symctl.problems.results import NAMES
 from symctl.reading.files import decoded, file_bytes
 from symctl.reading.latex import COMMANDS
 
 _MAX_BYTES = 1_000_000
+_ANSWERS = ("answers", "wrong_answers")
 _GUESSED = "The file is not UTF-8, and was read as Windows-1252. If the title is garbled, save it as UTF-8."
 _STRING = re.compile(r'''#.*|\'\'\'[\s\S]*?\'\'\'|'.*?'|(?P<basic>"""(?:\\[\s\S]|[^\\])*?"""|"(?:\\.|[^"\\\n])*+")''')
 _ESCAPE = re.compile(r'[btnfr"]|u[0-9A-Fa-f]{0,4}$|U')
@@ -27,6 +29,10 @@ class ProblemFile(NamedTuple):
     title: str = ""
     remarks: tuple[str, ...] = ()  # on how the file was read
     answers: Mapping[str, Any] = {}
+    wrong_answers: Mapping[str, Any] = {}
+
+    def problem(self) -> Problem:
+        return read_problem(None, self.given, self.title, self.remarks)
 
 
 def read_file(source: str | os.PathLike[str]) -> ProblemFile:
@@ -35,21 +41,21 @@ def read_file(source: str | os.PathLike[str]) -> ProblemFile:
     name = os.fspath(source)
     is_example = name in examples.names() and not os.path.isfile(name)
     text, encoding = (examples.text(name), "utf-8") if is_example else _text(name)
-    document = _keys(_parse(text, name), ("title", "given", "answers"), name)
-    title, given, answers = document.get("title", ""), document.get("given"), document.get("answers", {})
-    if not isinstance(given, dict) or not isinstance(answers, dict) or not isinstance(title, str):
+    document = _keys(_parse(text, name), ("title", "given", *_ANSWERS), name)
+    title, given, answers = document.get("title", ""), document.get("given"), {x: document.get(x, {}) for x in _ANSWERS}
+    if not (isinstance(given, dict) and isinstance(title, str) and all(isinstance(x, dict) for x in answers.values())):
         raise InputError(
             f"{name} needs a table [given] that holds the plant. It may have a title in quotes, and [answers]."
         )
     remarks = (_GUESSED,) if encoding == "cp1252" and not title.isascii() else ()
-    given, answers = _keys(given, KEYS, f"[given] of {name}"), _keys(answers, NAMES, f"[answers] of {name}")
-    return ProblemFile(given, title, remarks, answers)
+    tables = {key: _keys(table, NAMES, f"[{key}] of {name}") for key, table in answers.items()}
+    return ProblemFile(_keys(given, KEYS, f"[given] of {name}"), title, remarks, **tables)
 
 
 def _text(name: str) -> tuple[str, str]:
     """Return the text of a file, and its encoding."""
     if not os.path.lexists(name):
-        raise InputError(f"There is no file {name}. {unknown_name('example', Path(name).stem, examples.names())}")
+        raise InputError(f"There is no file {name}. {examples.unknown(Path(name).stem)}")
     text, encoding = decoded(file_bytes(name, _MAX_BYTES, "a problem file"), name)
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save the problem as plain text in UTF-8.")

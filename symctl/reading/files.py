@@ -26,5 +26,11 @@ def decoded(data: bytes, name: str) -> tuple[str, str]:
         try:
             return data.decode(encoding), encoding
         except UnicodeDecodeError:
-            continue
+            if encoding == "utf-8-sig" and _is_mostly_utf8(text := data.decode(encoding, "replace")):
+                return text, encoding
     raise InputError(f"{name} is not a text file. Save it as plain text in UTF-8.")
+
+
+def _is_mostly_utf8(text: str) -> bool:
+    """A stray byte, or a character that was cut in two, must not garble the rest."""
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\N{REPLACEMENT CHARACTER}")

@@ -41,7 +41,7 @@ def read_sheets(name: str, merit: Callable[[Sequence[str]], int]) -> list[Sheet]
     if kind := next((kind for start, kind in _OTHER_KINDS.items() if data.startswith(start)), None):
         raise InputError(f"{name} is {kind}. {_SAVE}")
     text, encoding = decoded(data, name)
-    if "\0" in text[:200]:
+    if text[:200].count("\0") > 3:
         raise InputError(f"{name} is not a text file. {_SAVE}")
     lines = _LINE.findall(text.rstrip("\x1a\0").replace("\ufeff", ""))
     if stated := re.fullmatch(r'(?i)"?sep=(.)"?[,;]*\s*', "".join(lines[:1])):

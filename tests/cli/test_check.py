@@ -10,7 +10,7 @@ from tests.cli.test_commands import run
 @pytest.mark.parametrize(
     ("arguments", "status", "shown"),
     [
-        (["oscillator"], 0, "Score: 5 of 5"),
+        (["oscillator"], 0, "Score: 8 of 8"),
         (["double-integrator", "K=[1/T^2, 3/(2T)]"], 1, "K: wrong (feedback_sign)\n  Read as: [1/T^2, 3/(2*T)]"),
         (["double-integrator", "K=[1/T^2, 3/(2T)]", "--sign", "-1"], 0, "K: correct"),
         (["y'' = u", "G(z) = T^2 (z + 1)/(2 (z - 1)^2)"], 0, "Gz: correct"),

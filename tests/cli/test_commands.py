@@ -133,7 +133,7 @@ def test_a_failed_verification_is_loud_and_exits_with_1(monkeypatch):
         (["derive", "1/s", "--digits", "20000"], "limit is 10,000"),
         (["derive", "--B", "1"], "No plant"),
         (["derive", "1/(s^30 + s + 1)", "--timeout", "0.05"], "Stopped after 0.05 s"),
-        (["examples", "pendulum"], "inverted-pendulum"),
+        (["examples", "pendulum"], "Did you mean held-pendulum"),
     ],
 )
 def test_input_that_cannot_be_used_exits_with_2_and_prints_no_result(arguments, message):

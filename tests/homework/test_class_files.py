@@ -75,6 +75,7 @@ def test_encodings_delimiters_titles_empty_rows_and_repeated_headers(tmp_path, e
         ("Name,F\nA,[1, T; 0, 1]\nB\n", [["A", "[1, T; 0, 1]"], ["B", ""]]),
         ('Name,F\nA,"[1\nB,2\nC,"[3, 4]"\n', [["A", '"[1'], ["B", "2"], ["C", "[3, 4]"]]),
         ("F\n[1, T; 0, 1]\n", [["[1, T; 0, 1]"]]),
+        (b"Name,F\n\xff" + "éèê,\u2212\u03c0".encode(), [["\ufffdéèê", "\u2212\u03c0"]]),
         ("Name,F,,\nA,1,,\n", [["A", "1"]]),
     ],
 )
@@ -158,13 +159,13 @@ def test_a_moodle_export_is_marked(tmp_path):
 
 
 def test_each_student_may_have_values_of_their_own_and_a_workbook_holds_no_formula(tmp_path):
-    rows = [["id", "pole", "poles"], ["=1", "2", "e^(-2T)"], ["b", "0,5", "e^(-2T)"], ["c", "", "1"], ["d", "1/0", "1"]]
+    rows = [["id", "pole", "poles"], ["=1", "2", "e^(-2T)"], ["b", "0,5", "e^(-2T)"], ["c", "", "1"], ["d", "n/a", "1"]]
     grade(tmp_path, rows, "--parameter", "a=pole", problem="1/(s + a)", output="marks.xlsx")
     _, *found = openpyxl.load_workbook(tmp_path / "marks.xlsx").active.iter_rows()
     assert [row[3].value for row in found] == ["correct", "wrong", "unreadable", "unreadable"]
     assert (found[0][0].value, found[0][0].data_type, found[0][5].value) == ("=1", "s", 1)
     assert "no value for a" in found[2][4].value
-    assert "divides by zero" in found[3][4].value
+    assert "not a number" in found[3][4].value
 
 
 @pytest.mark.parametrize(

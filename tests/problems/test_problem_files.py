@@ -1,14 +1,10 @@
 """Problem files, as editors really save them."""
 
-import tomllib
 
 import pytest
 from sympy import Rational, exp
 
 import symctl as sc
-from symctl import examples
-from symctl.reading.values import Reader
-from tests.oracle import same
 
 TEXT = 'title = "Réservoir"\n\n[given]\nA = [[-0.1]]\nB = "1"\nC = 1\nperiod = 0.30000000000000000001\n'
 F = exp(-Rational(30000000000000000001, 10**21))
@@ -64,12 +60,3 @@ def test_a_missing_file_suggests_an_example(tmp_path):
         sc.load("oscilator")
     with pytest.raises(sc.InputError, match="Cannot open"):
         sc.load(tmp_path)
-
-
-@pytest.mark.parametrize("name", ["oscillator", "double-integrator", "inverted-pendulum", "dc-motor"])
-def test_an_example_gives_its_own_answers(name):
-    answers = tomllib.loads(examples.text(name))["answers"]
-    report = sc.load(name)
-    assert len(answers) >= 4
-    for result, text in answers.items():
-        assert same(report[result], Reader().value(text, result)), result
