@@ -41,8 +41,30 @@ class Symbolic:
         return replace(self, **{x.name: changed(getattr(self, x.name)) for x in fields(self) if x.compare})
 
 
+class _Portable:
+    """Hands a system to another package. Its parameters and a symbolic period take values by name."""
+
+    def to_control(self: Any, /, **values: Any) -> Any:
+        """Return the system for python-control, in floats."""
+        from symctl.control import exchange
+
+        return exchange.to_control(self, values)
+
+    def to_scipy(self: Any, /, **values: Any) -> Any:
+        """Return the system for scipy.signal, in floats."""
+        from symctl.control import exchange
+
+        return exchange.to_scipy(self, values)
+
+    def to_sympy(self: Any) -> Any:
+        """Return the system for sympy.physics.control, exactly. A discrete one is a function of z, with no period."""
+        from symctl.control import exchange
+
+        return exchange.to_sympy(self)
+
+
 @dataclass(frozen=True)
-class StateSpace(Symbolic):
+class StateSpace(Symbolic, _Portable):
     """x' or x(k+1) = A x + B u, y = C x + D u. Without an input B has no columns; without an output C has no rows.
 
     A discrete system also has A, B and C under the names F, G and H.
@@ -69,7 +91,7 @@ class StateSpace(Symbolic):
 
 
 @dataclass(frozen=True)
-class TransferFunction(Symbolic):
+class TransferFunction(Symbolic, _Portable):
     """A function of s, as `Gs`, or of z, as `Gz`; or a matrix of them."""
 
     _value: Any
@@ -89,7 +111,7 @@ class TransferFunction(Symbolic):
 
 
 @dataclass(frozen=True)
-class DifferentialEquation(Symbolic):
+class DifferentialEquation(Symbolic, _Portable):
     """left[0] y + left[1] y' + ... = right[0] u + right[1] u' + ..."""
 
     output: str
@@ -106,7 +128,7 @@ class DifferentialEquation(Symbolic):
 
 
 @dataclass(frozen=True)
-class Recurrence(Symbolic):
+class Recurrence(Symbolic, _Portable):
     """a[0] y(k) + a[1] y(k-1) + ... = b[0] u(k) + b[1] u(k-1) + ... + forcing, which is a sequence in k."""
 
     output: str

@@ -14,6 +14,7 @@ from symctl.homework.judging import Judge
 from symctl.homework.question import Question
 from symctl.homework.verdict import BLANK, CORRECT, UNREADABLE, WRONG, Spelled, Verdict
 
+NONSENSE = "It makes no sense as a formula."
 _Value = TypeVar("_Value")
 _NO_SUCH_THING = re.compile(
     r"(?is)\W*(none|no|dne|undefined|impossible|there (is|are) no.*|.*(not|n't) exist.*|no .*|.*does not apply.*)\W*"
@@ -75,4 +76,4 @@ def tried(work: Callable[[], _Value], seconds: float) -> _Value | str:
     except (RecursionError, MemoryError, OverflowError):
         return "It is too large to judge."
     except Exception:  # SymPy has many ways to refuse nonsense
-        return "It makes no sense as a formula."
+        return NONSENSE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, overload
 
@@ -179,6 +179,22 @@ class Report:
             return self._markers[settings].verdicts(name)
         return self._markers[settings].verdicts({name: answer})[name]
 
+    def lambdify(self, name: str, *parameters: Any) -> Callable[..., Any]:
+        """Return a result as a NumPy function, whose values have at least ten right digits.
+
+        Its arguments are the symbols in the result, by name, or in the order of `parameters`, or else of the alphabet.
+        Arrays broadcast, and the axes of a matrix come last. A value that the conditions exclude gives its special
+        case, or nan where there is none.
+
+        >>> derive("1/s^2").lambdify("K")(T=[0.5, 1]).tolist()
+        [[[-4.0, -3.0]], [[-1.0, -1.5]]]
+        """
+        if find_spec("numpy") is None:
+            raise CannotDeriveError("This needs NumPy. Install it with: pip install numpy")
+        from symctl.library.numpy_functions import NumPyFunction
+
+        return NumPyFunction(self._solution, look_up(self._problem, name), parameters)
+
     def latex(self, only: Selection = None) -> str:
         """Return the report as a LaTeX fragment. It needs the package amsmath."""
         return documents.latex(self._page(only))
@@ -244,7 +260,7 @@ class Report:
             How many periods the ``response`` shows.
         """
         if find_spec("matplotlib") is None:
-            raise CannotDeriveError('Figures need Matplotlib. Install it with: pip install "symctl[plot]"')
+            raise CannotDeriveError("Figures need Matplotlib. Install it with: pip install matplotlib")
         from symctl.problems import plot_kinds
 
         return plot_kinds.plot(

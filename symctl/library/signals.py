@@ -4,6 +4,7 @@ from typing import Any
 
 from sympy import Expr, MatrixBase
 
+from symctl.control.exchange import adopted
 from symctl.control.systems import TransferFunction
 from symctl.errors import CannotDeriveError, InputError
 from symctl.library.report import derive
@@ -22,7 +23,7 @@ def ztransform(f: Any, period: Any = T, *, assume: Any = None) -> Expr:
     >>> ztransform("1/s^2")
     T*z/(z - 1)**2
     """
-    key = "Fs" if isinstance(f, TransferFunction) or holds_s(f) else "f"
+    key = "Fs" if isinstance(f := adopted(f), TransferFunction) or holds_s(f) else "f"
     return derive(**{key: f}, period=period, assume=assume)["Fz"]
 
 

@@ -8,6 +8,7 @@ from sympy import ImmutableMatrix, MatrixBase, S
 from symctl.algebra.scope import Scope
 from symctl.control import reading
 from symctl.control.continuous import with_held_input
+from symctl.control.exchange import adopted
 from symctl.control.realisation import realise
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, System, TransferFunction, size
 from symctl.errors import InputError
@@ -19,7 +20,7 @@ from symctl.symbols import T
 
 def as_system(given: Any) -> System:
     """Return a system as it is, and read anything else as an equation or a transfer function."""
-    if isinstance(given, System):
+    if isinstance(given := adopted(given), System):
         return given
     readers: dict[str, Any] = {"ode": ode, "recurrence": recurrence}
     return readers.get(way_of(given), reading.transfer_function)(given)
@@ -35,7 +36,7 @@ def ss(A: Any, B: Any = None, C: Any = None, D: Any = None, period: Any = None) 
     [  0],
     [1/2]])
     """
-    if not isinstance(A, System):
+    if not isinstance(A := adopted(A), System):
         return reading.state_space(A, B, C, D, period)
     _alone(B, C, D, period)
     return realise(A, Scope.of(A._expressions()))
@@ -51,7 +52,7 @@ def tf(numerator: Any, denominator: Any = None, period: Any = None) -> TransferF
     >>> tf("z/(z - 0.5)", period=0.1)
     tf(z/(z - 1/2), period=1/10)
     """
-    if not isinstance(numerator, System):
+    if not isinstance(numerator := adopted(numerator), System):
         return reading.transfer_function(numerator, denominator, period)
     _alone(denominator, period)
     if isinstance(numerator, TransferFunction):
@@ -85,7 +86,7 @@ def recurrence(equation: Any, period: Any = None) -> Recurrence:
     >>> recurrence(tf("2/(z - 1/3)"))
     y(k) = 2*u(k - 1) + y(k - 1)/3
     """
-    if not isinstance(equation, System) and way_of(equation) == "Gz" and "=" not in str(equation):
+    if not isinstance(equation := adopted(equation), System) and way_of(equation) == "Gz" and "=" not in str(equation):
         equation, period = tf(equation, period=period), None
     if not isinstance(equation, System):
         return reading.recurrence(equation, period)

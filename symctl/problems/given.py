@@ -10,6 +10,7 @@ from sympy import Expr, ImmutableMatrix, MatrixBase, S, Symbol
 from symctl import symbols
 from symctl.control import reading
 from symctl.control.delays import by_delay, index_for
+from symctl.control.exchange import adopted
 from symctl.control.matched import ZEROS_AT_MINUS_ONE
 from symctl.control.systems import Recurrence, Symbolic, System, TransferFunction, check_constant, size
 from symctl.errors import MAX_DELAY, MAX_STATES, CannotDeriveError, InputError, unknown_name
@@ -58,7 +59,7 @@ def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks:
     for key in given:
         if key not in KEYS:
             raise unknown_name("key", key, KEYS)
-    given = {key: value for key, value in given.items() if value is not None}
+    plant, given = adopted(plant), {key: adopted(value) for key, value in given.items() if value is not None}
     ways = [key for key in _WITH if key in given] + ([] if plant is None else [way_of(plant)])
     if not ways and "Dz" not in given and given.keys() & set(LIMITS):  # limits alone give a region for the poles
         ways = ["damping_ratio"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace as changed
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from sympy import Add, Determinant, Expr, Float, MatrixBase, MatrixSymbol, Mul, Rational, S, sift
@@ -59,7 +58,7 @@ class Steps:
     def added_to(self, check: Verification | None) -> Verification | None:
         if check is None:
             return None
-        failures = MappingProxyType({**check.failures, **self._failures})
+        failures = {**check.failures, **self._failures}
         return changed(check, digits=0 if failures else check.digits, failures=failures, equations=self._count)
 
     def of(self, method: Method, working: Working, *, has_decimals: bool) -> Worked | None:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
-from types import MappingProxyType
 from typing import Any
 
 from mpmath import nstr
@@ -106,7 +105,7 @@ def verify(solution: Solution, values: Mapping[Result, Any], digits: int) -> Ver
     confirmed = tuple(result.name for result in asked if result.name not in failures)
     found = digits if confirmed and not failures else 0
     several = [counts[x] for x in values if wanted[x] > 1] or list(counts.values())
-    return Verification(found, min(several, default=0), confirmed, MappingProxyType(failures))
+    return Verification(found, min(several, default=0), confirmed, failures)
 
 
 def _with_supports(solution: Solution, values: Mapping[Result, Any]) -> dict[Result, Any]:

@@ -1,6 +1,5 @@
 """Problem files, as editors really save them."""
 
-
 import pytest
 from sympy import Rational, exp
 
