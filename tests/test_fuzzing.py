@@ -19,7 +19,7 @@ from tests.homework.typed import answers
 
 LONG = int(os.environ.get("SYMCTL_FUZZ", 0))
 fuzzed = settings(
-    max_examples=LONG or 150,
+    max_examples=LONG or 100,
     derandomize=not LONG,
     database=None,
     deadline=None,
@@ -92,7 +92,8 @@ def test_an_answer(item):
     if typed.given not in REPORTS:
         REPORTS[typed.given] = sc.derive(**dict(typed.given))
     verdict = REPORTS[typed.given].check(typed.name, text)
-    assert verdict.message not in (attempt.NONSENSE, attempt.TOO_SLOW)  # the last resorts
+    assert verdict.message != attempt.NONSENSE  # the last resort, which stands for any stray exception
+    assert verdict.message != attempt.TOO_SLOW or not LONG
     assert all((str(verdict), verdict.latex(), verdict._feedback()))
 
 

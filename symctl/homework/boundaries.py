@@ -32,6 +32,7 @@ _MAX_LINES = 40  # along which boundaries are sought
 _BASE_POINTS = 3
 _BLIND_POINTS = 60  # where no boundary can be found
 _Values = dict[Symbol, Any]
+_Pinned = tuple[Symbol, ...]
 
 
 def cases_of(value: Any, x: Symbol | None) -> Cases:
@@ -122,20 +123,20 @@ class _Search:
         return {x: self._calculator.number(point[x]) for x in self._symbols}
 
     def outcome(self) -> Outcome:
-        count = 0
-        try:
-            bases = [self._base(i) for i in range(len(self._question.comparer.points(_BASE_POINTS)))]
-            trials = [x for base in bases[: None if self._symbols[1:] else 1] for x in self._trials(base, ())]
-        except CannotDeriveError:
-            return self._blindly()
-        for values, pinned in sorted(trials, key=lambda trial: len(trial[1])):
-            if (words := self._words(values, pinned)) is not None:
-                count += 1
-                if words[0] != words[1]:
-                    shown = symbols_in(self._gaps[x] for x in self._claimed)
-                    return Outcome(
-                        WRONG, point={x: self._number(values[x]) for x in shown}, found=words[0], expected=words[1]
-                    )
+        """Single boundaries come first, since most wrong answers show there. Where two meet takes far longer."""
+        for depth in (1, 2)[: max(len(self._symbols), 1)]:
+            count = self._lines = 0
+            try:
+                bases = [self._base(i) for i in range(len(self._question.comparer.points(_BASE_POINTS)))]
+                bases = bases[: None if self._symbols[1:] else 1]
+                trials = [x for base in bases for x in self._trials(base, (), depth)]
+            except CannotDeriveError:
+                return self._blindly()
+            for values, pinned in sorted(trials, key=lambda trial: len(trial[1])):
+                count += (words := self._words(values, pinned)) is not None
+                if words and words[0] != words[1]:
+                    point = {x: self._number(values[x]) for x in symbols_in(self._gaps[y] for y in self._claimed)}
+                    return Outcome(WRONG, point=point, found=words[0], expected=words[1])
         return Outcome(CORRECT, points=count, digits=self._digits)
 
     def _blindly(self) -> Outcome:
@@ -170,19 +171,19 @@ class _Search:
             b for a, b in pairwise([None, *found]) if a is None or abs(b - a) * 10 ** (2 * self._digits) > abs(b or 0)
         ]
 
-    def _trials(self, values: _Values, pinned: tuple[Symbol, ...]) -> Iterator[tuple[_Values, tuple[Symbol, ...]]]:
+    def _trials(self, values: _Values, pinned: _Pinned, depth: int) -> Iterator[tuple[_Values, _Pinned]]:
         """Yield points, each with the symbols that stand on a boundary there."""
         yield values, pinned
         whole = self._question.problem.assumptions.whole
         for x in symbols_in(self._gaps[relation] for relation in self._claimed):
-            if x in pinned or x in whole or len(pinned) > 1 or (pinned and self._lines > _MAX_LINES):
+            if x in pinned or x in whole or len(pinned) == depth or (pinned and self._lines > _MAX_LINES):
                 continue
             self._lines += 1
             ends = self._boundaries(values, x, self._all)
             outer = [min(ends) - abs(min(ends)) - 2, *ends, max(ends) + abs(max(ends)) + 2] if ends else []
             yield from (({**values, x: self._between(a, b)}, pinned) for a, b in pairwise(outer))
             for end in sorted(ends, key=abs):
-                yield from self._trials({**values, x: end}, (*pinned, x))
+                yield from self._trials({**values, x: end}, (*pinned, x), depth)
 
     def _between(self, low: Any, high: Any) -> Any:
         """Return a short decimal."""
@@ -190,7 +191,7 @@ class _Search:
         options = (context.mpf(context.nstr((low + high) / 2, n)) for n in range(1, 3 * self._digits))
         return next((x for x in options if abs(2 * x - low - high) < (high - low) * 0.9), (low + high) / 2)
 
-    def _words(self, values: _Values, pinned: tuple[Symbol, ...]) -> tuple[str, str] | None:
+    def _words(self, values: _Values, pinned: _Pinned) -> tuple[str, str] | None:
         """Return what the answer and the result say at a point, or None where the result says nothing."""
         step, signs = self._calculator.context.mpf(10) ** -self._digits, dict[Relational, int | None]()
         beside = [

@@ -210,7 +210,7 @@ class Report:
         """
         from symctl.problems.derivation import Derivation
 
-        return Derivation(self._solution, look_up(self._problem, name), method, self._look)
+        return Derivation(self._solution, name, method, self._look)
 
     def notes(
         self,

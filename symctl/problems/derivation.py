@@ -18,7 +18,7 @@ from symctl.problems import presentation
 from symctl.problems.methods.checking import DIGITS, Checker
 from symctl.problems.methods.table import worked
 from symctl.problems.methods.working import Chain
-from symctl.problems.results.result import Result
+from symctl.problems.results import look_up
 from symctl.problems.showing import Look, failure
 from symctl.problems.solution import Solution
 from symctl.problems.verification import verify
@@ -50,7 +50,8 @@ class Step:
 class Derivation(Sequence[Step]):
     """The steps by which a method arrives at a result. `Report.steps` makes it, and mpmath has confirmed each."""
 
-    def __init__(self, solution: Solution, result: Result, method: str | None, look: Look) -> None:
+    def __init__(self, solution: Solution, name: str, method: str | None, look: Look) -> None:
+        result = look_up(solution.problem, name)
         self._solution, self._result, self._look = solution, result, look
         self._method, self._working = worked(solution, result, method)
         working, names = self._working, solution.problem.scope.names
@@ -59,6 +60,9 @@ class Derivation(Sequence[Step]):
             raise CannotDeriveError(f"The steps for {result.name} are withheld. {check}")
         if (wrong := Checker(solution).fault(working, working.chains, names.definitions)) is not None:
             raise CannotDeriveError(f"The steps for {result.name} {failure(self._method, working, wrong)}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Derivation, (self._solution, self._result.name, self.method, self._look)
 
     @property
     def method(self) -> str:

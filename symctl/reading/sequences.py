@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
 
-from sympy import Add, Expr, Heaviside, KroneckerDelta, MatrixBase, Symbol, binomial, expand_func, factorial
+from sympy import Add, Expr, Heaviside, I, KroneckerDelta, MatrixBase, Symbol, binomial, expand_func, factorial
 
 from symctl.errors import MAX_DELAY, InputError
 from symctl.reading import functions
@@ -55,6 +55,8 @@ def special(name: str, arguments: Sequence[Value]) -> Expr:
     if name in _STEPS:
         if arguments[1:] not in ([], [1]):
             raise Refused("A step is 1 at its first sample.")
+        if arguments[0].has(I) or arguments[0].is_extended_real is False:
+            raise Refused("A step needs a real argument. The index is k, and i and j are the imaginary unit.")
         return Heaviside(arguments[0], 1)
     if any(x.is_number and not (x.is_Integer and 0 <= x <= _MAX_FACTORIAL) for x in arguments):
         raise Refused(f"{name} takes whole numbers from 0 to {_MAX_FACTORIAL}.")

@@ -11,6 +11,7 @@ import pytest
 from sympy import S, sympify
 from typer.testing import CliRunner
 
+from symctl import examples
 from symctl.cli import app
 from symctl.control.discrete import Discrete
 from tests.oracle import parse, same
@@ -143,7 +144,23 @@ def test_input_that_cannot_be_used_exits_with_2_and_prints_no_result(arguments, 
 
 
 def test_the_examples_are_listed():
-    assert "dc-motor           DC motor" in run("examples").stdout
+    assert re.search(r"\n  dc-motor +DC motor", run("examples").stdout)
+
+
+def test_every_example_agrees_with_its_known_answers_and_with_mpmath():
+    done = run("examples", "--check")
+    assert (done.exit_code, "FAILED" in done.stdout) == (0, False), done.stdout
+    assert done.stdout.count(" 50 digits  ok") == len(examples.names())
+
+
+@pytest.mark.parametrize(
+    ("table", "answer", "fault"),
+    [("answers", "T^3", "known answer for det_R is judged wrong"), ("wrong_answers", "-T^3", "is judged correct")],
+)
+def test_the_check_of_an_example_can_fail(table, answer, fault, tmp_path):
+    (path := tmp_path / "mine.toml").write_text(f"[given]\nGs = '1/s^2'\n[{table}]\ndet_R = '{answer}'")
+    done = run("examples", str(path), "--check")
+    assert (done.exit_code, fault in done.stdout, "0 of 1 passed" in done.stdout) == (1, True, True), done.stdout
 
 
 def test_the_readme_shows_what_is_printed():

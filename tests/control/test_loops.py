@@ -26,7 +26,7 @@ def test_the_servo_misses_two_limits_that_the_rules_of_thumb_pass():
     figures |= {"damping_ratio": 0.56236862, "theta": 1.73363754, "peak_time_continuous": 1.90139051}
     assert {name: round(float(report[name]), 8) for name in figures} == figures
     text = " ".join(str(report).split())
-    assert "0.628864*(z - 0.88)*(z + 0.967219)" in text  # 13 (10 e^-0.1 - 9), and the two zeros
+    assert "0.628864*(z - 0.88)*(z + 0.967218)" in text  # 13 (10 e^-0.1 - 9); 0.046788402/0.048374180
     assert "The rule of thumb gives 0.1181, and would wrongly pass the loop." in text
     assert "The zero 0.88 does not quite cancel the pole 0.876" in text
     assert report.verify()

@@ -43,9 +43,9 @@ def coordinates(random, n):
     return P
 
 
-def random_plant(seed):
+def random_plant(seed, largest=5):
     random = Random(seed)
-    order, blocks = random.randint(1, 5), []
+    order, blocks = random.randint(1, largest), []
     while (room := order - sum(block.rows for block in blocks)) > 0:
         mode = random_mode(random)
         if mode.rows <= room:

@@ -160,6 +160,7 @@ def test_a_comb_has_plain_angles(Fz):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: sc.ztransform("step(j - 2)"), "real argument"),
         (lambda: sc.ztransform("step(t - 2T)", 0.5), "holds T, but the period is 1/2"),
         (lambda: sc.ztransform("(1 - exp(-s T))/s^2", 1), "holds T"),
         (lambda: sc.c2d("1/s", 1, delay="2T"), "holds T"),

@@ -17,6 +17,9 @@ from tests.oracle import same
 from tests.plants import PLANTS
 
 TITLE = r"50% of x_1 & \input{a} $#~^ Φ ω <b>"
+# An article forgets these commands after its first title.
+KEEP_TITLES = r"""\makeatletter\let\1\title\let\2\author\let\3\date\let\4\maketitle\let\5\@maketitle
+\def\again{\let\title\1\let\author\2\let\date\3\let\maketitle\4\let\@maketitle\5}\makeatother"""
 
 
 def has(*files):
@@ -38,16 +41,25 @@ def assert_compiles_and_fits(folder, source):
     assert [x for x in re.findall(r"Overfull \\[hv]box \(([\d.]+)pt", done.stdout) if float(x) > 5] == []
 
 
+def joined(sources):
+    """Make one document of several with the same preamble, since starting LaTeX takes longer than a few pages."""
+    preamble = sources[0].partition(r"\begin{document}")[0]
+    bodies = (re.search(r"(?s)(\\title\{.*)\\begin\{document\}(.*)\\end\{document\}", x).groups() for x in sources)
+    pages = "".join(rf"\again{title}{body}\clearpage" for title, body in bodies)
+    return rf"{preamble}{KEEP_TITLES}\begin{{document}}{pages}\end{{document}}"
+
+
 @needs_tex
-@pytest.mark.parametrize("name", [*(f"example {x}" for x in examples.names()), *PLANTS])
-def test_notes_compile_as_article_and_as_slides(name, tmp_path):
-    report = sc.derive(**PLANTS[name]) if name in PLANTS else sc.load(name.split()[1])
-    page = lectures.page(report, lectures.Wishes())
-    assert page.check, page.check
-    worked = {section.name for section in page.sections if section.workings}
-    assert worked >= ({"Gz", "stability", "meets_overshoot"} if "loop" in name else {"F", "G", "Gz", "det_R", "K"})
+@pytest.mark.parametrize("subject", ["benchmark", *examples.SUBJECTS])
+def test_notes_compile_as_article_and_as_slides(subject, tmp_path):
+    is_benchmark = subject == "benchmark"
+    reports = [sc.derive(**x) for x in PLANTS.values()] if is_benchmark else map(sc.load, examples.names(subject))
+    pages = [lectures.page(report, lectures.Wishes()) for report in reports]
+    assert [(page.title, page.check) for page in pages if not page.check] == []
+    worked = [{section.name for section in page.sections if section.workings} for page in pages]
+    assert all(x >= {"F", "G", "Gz", "det_R", "K"} for x in worked) if is_benchmark else any(worked)
     for style in (handouts.article, handouts.slides):
-        assert_compiles_and_fits(tmp_path, style(page))
+        assert_compiles_and_fits(tmp_path, joined([style(page) for page in pages]))
 
 
 @needs_tex
