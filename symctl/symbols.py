@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cmp_to_key
-from math import prod
 from typing import Any
 
 from sympy import (
@@ -136,9 +135,11 @@ def size(expression: Basic, known: dict[Basic, int] | None = None) -> int:
 
 def multiply(*factors: Expr) -> Expr:
     """Multiply as SymPy does, but keep (a + b)/2 from becoming a/2 + b/2."""
-    numbers = prod((factor for factor in factors if factor.is_Number), start=S.One)
-    number, rest = Mul(*(factor for factor in factors if not factor.is_Number)).as_coeff_Mul()
-    number *= numbers
+    others = [factor for factor in factors if not factor.is_Number]
+    number, rest = (others[0] if len(others) == 1 else Mul(*others)).as_coeff_Mul()
+    for factor in factors:
+        if factor.is_Number and factor is not S.One:
+            number = factor if number is S.One else number * factor
     if rest.is_Add and number.is_Rational and number not in (0, 1, -1):
         return Mul(number, rest, evaluate=False)
     return rest if number is S.One else number * rest

@@ -5,6 +5,10 @@ def plant(A, B, C):
     return {"A": f"[{A}]", "B": f"[{B}]", "C": f"[{C}]"}
 
 
+def order(plant):
+    return plant["A"].count(";") + 1
+
+
 PLANTS = {
     "double-integrator": plant("0 1; 0 0", "0; 1", "1 0"),
     "oscillator": plant("0 1; -w^2 0", "0; 1", "1 0"),

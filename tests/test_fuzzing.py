@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import symctl as sc
 from symctl import examples
+from symctl.deadline import within
 from symctl.homework import attempt, marks
-from symctl.homework.deadline import within
 from symctl.homework.grading import Mark
 from symctl.homework.roster import Columns, read_roster
 from symctl.problems.given import KEYS

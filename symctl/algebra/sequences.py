@@ -72,7 +72,18 @@ class Sequences:
         for component in self._signals.components(signal):
             for growth, term in self._terms(component):
                 modes[growth].append(term)
-        return self._work.form.combination(modes)
+        return self._joined(self._work.form.combination(modes))
+
+    def _joined(self, written: Expr) -> Expr:
+        """Write a a^k as a^(k + 1). A divisor stays apart, since it makes a condition."""
+        if not (written.is_Add or written.is_Mul) or not written.has(self._index):
+            return written
+        parts = list(map(self._joined, written.args))
+        for part in tuple(parts) if written.is_Mul else ():
+            base, count = part.as_base_exp()
+            if base.is_Symbol and count.is_Integer and count > 0 and base**self._index in parts:
+                parts = [x for x in parts if x not in (part, base**self._index)] + [base ** (self._index + count)]
+        return written if tuple(parts) == written.args else multiply(*parts) if written.is_Mul else Add(*parts)
 
     def _on_circle(self, circle: Circle, mode: Mode, numerator: Polynomial) -> Iterator[tuple[Expr, Ratio]]:
         """The residue at each root p is one polynomial in p, so the sequence is made of the sums of p^(k + i)."""

@@ -18,7 +18,3 @@ _FORMULAS = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 for _command in (derive.derive, notes.notes, plot.plot, check.check, grade.grade):
     app.command(no_args_is_help=True, context_settings=_FORMULAS)(_command)
 app.command()(examples.examples)
-
-
-def main() -> None:
-    app(prog_name="symctl")

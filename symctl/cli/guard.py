@@ -1,14 +1,13 @@
 """Run a command so that it ends in time, and with a message instead of a traceback."""
 
-import _thread
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
 import typer
 
+from symctl.deadline import Alarm
 from symctl.errors import SymctlError
 
 WRONG, UNUSABLE, INTERRUPTED = 1, 2, 130
@@ -28,21 +27,17 @@ def write(text: str) -> None:
 @contextmanager
 def guarded(seconds: float = 0) -> Iterator[None]:
     """Stop after that many seconds, if it is not 0."""
-    expired = threading.Event()
-
-    def expire() -> None:
-        expired.set()
-        _thread.interrupt_main()
-
-    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), expire)
-    timer.daemon = True
+    alarm = Alarm()
     try:
-        if seconds > 0:
-            timer.start()
-        yield
+        try:
+            if seconds > 0:
+                alarm.start(seconds)
+            yield
+        finally:
+            alarm.stop()
+    except alarm.Rung:
+        fail(f"Stopped after {seconds:g} s. Ask for less with --only, give numbers with --at, or raise --timeout.")
     except KeyboardInterrupt:
-        if expired.is_set():
-            fail(f"Stopped after {seconds:g} s. Ask for less with --only, give numbers with --at, or raise --timeout.")
         fail("Interrupted.", INTERRUPTED)
     except typer.Exit:
         raise
@@ -53,4 +48,4 @@ def guarded(seconds: float = 0) -> Iterator[None]:
     except Exception as error:
         fail(f"This is a fault in symctl, not in your input; please report it. {type(error).__name__}: {error}")
     finally:
-        timer.cancel()
+        alarm.stop()  # in case it rang in the first call

@@ -5,15 +5,17 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Any, TypeVar
 
+from symctl.deadline import within
 from symctl.errors import SymctlError
 from symctl.homework import wording
 from symctl.homework.answers import is_blank, read_answer
-from symctl.homework.deadline import SECONDS, TOO_SLOW, within
 from symctl.homework.excerpts import MAX_PAGE, excerpt
 from symctl.homework.judging import Judge
 from symctl.homework.question import Question
 from symctl.homework.verdict import BLANK, CORRECT, UNREADABLE, WRONG, Spelled, Verdict
 
+SECONDS = 5  # for one answer
+TOO_SLOW = f"It could not be judged within {SECONDS} s, which is the limit."
 NONSENSE = "It makes no sense as a formula."
 _Value = TypeVar("_Value")
 _NO_SUCH_THING = re.compile(

@@ -13,8 +13,7 @@ from pebble import ProcessExpired, ProcessPool
 
 from symctl.errors import SymctlError
 from symctl.homework.answers import is_blank
-from symctl.homework.attempt import tried
-from symctl.homework.deadline import SECONDS, TOO_SLOW
+from symctl.homework.attempt import SECONDS, TOO_SLOW, tried
 from symctl.homework.marker import Marker
 from symctl.homework.roster import Entry
 from symctl.homework.verdict import BLANK, UNREADABLE, Verdict

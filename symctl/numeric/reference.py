@@ -67,11 +67,13 @@ class Reference:
         if not (n and m):
             return [context.expm(self.A * time) if n else self.A] + [self.B] * order
         block = context.zeros(n + order * m)
-        block[:n, :n], block[:n, n : n + m] = self.A, self.B
+        # The work of expm grows with the norm, so each input is scaled to about one, and back afterwards.
+        gains = [context.norm(self.B[:, j], 1) or 1 for j in range(m)]
+        block[:n, :n], block[:n, n : n + m] = self.A, self.B * context.diag([context.one / gain for gain in gains])
         for i in range(n + m, block.rows):
             block[i - m, i] = 1
         whole = context.expm(block * time)
-        return [whole[:n, :n], *(whole[:n, n + j * m : n + (j + 1) * m] for j in range(order))]
+        return [whole[:n, :n], *(whole[:n, n + j * m : n + (j + 1) * m] * context.diag(gains) for j in range(order))]
 
     def held(self, method: str, T: Any, advance: Any, count: int) -> "Reference":
         """Return the system behind a hold, with its input delayed by count T - advance."""

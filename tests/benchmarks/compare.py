@@ -8,11 +8,11 @@ import json
 import shutil
 import subprocess
 import sys
-from statistics import median
 
-from tests.plants import PLANTS
+from tests.plants import PLANTS, order
 
-TIMES_MAXIMA = 5
+TIMES_MAXIMA = 10
+RUNS = 3
 TIMES_IMPORT = 2
 MEGABYTES = 200
 
@@ -20,6 +20,13 @@ MEGABYTES = 200
 def measure(tool, plant, cap):
     command = [sys.executable, "-m", "tests.benchmarks.workers", tool, plant, str(cap)]
     return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+
+
+def typical(tool, plant, cap=0):
+    """Return the run of median time, or nothing if the first does not finish."""
+    first = measure(tool, plant, cap)
+    runs = first and [first, *(measure(tool, plant, cap) for _ in range(RUNS - 1))]
+    return runs and sorted(runs, key=lambda run: run.get("seconds", cap))[RUNS // 2]
 
 
 def main():
@@ -32,11 +39,12 @@ def main():
 
     print("| Plant | symctl, s | / import | verify, s | MB | Maxima, s | its longest result | plain SymPy, s |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    rows = []
+    rows, leads = [], []
     for plant in PLANTS:
-        unit = median(measure("import_sympy", plant, 0)["seconds"] for _ in range(3))
-        ours = measure("symctl", plant, 0)
-        maxima = measure("maxima", plant, 6 * options.cap)
+        unit, ours = typical("import_sympy", plant)["seconds"], typical("symctl", plant)
+        maxima = typical("maxima", plant, 6 * options.cap)
+        if maxima and order(PLANTS[plant]) >= 4:
+            leads.append(maxima["seconds"] / ours["seconds"])
         sympy = {} if options.without_sympy else measure("plain_sympy", plant, options.cap)
         rows.append((ours, unit, maxima))
         cells = [f"{ours['seconds']:.3f}", f"{ours['seconds'] / unit:.2f}", f"{ours['checking']:.2f}"]
@@ -52,6 +60,7 @@ def main():
     print(f"\nOn the {len(shared)} that Maxima finishes: symctl {ours_total:.2f} s, Maxima {maxima_total:.1f} s.")
     targets = [
         (f"{maxima_total / ours_total:.1f} times Maxima's speed", maxima_total >= TIMES_MAXIMA * ours_total),
+        (f"at least {min(leads):.1f} times its speed on each plant of order four or more", min(leads) > 1),
         (f"the slowest plant takes {slowest:.2f} times `import sympy`", slowest <= TIMES_IMPORT),
         (f"peak memory {largest:.0f} MB", largest < MEGABYTES),
     ]

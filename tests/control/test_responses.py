@@ -125,3 +125,9 @@ def test_a_problem_that_cannot_be_used(given, message):
 def test_a_delayed_step_response_settles_at_the_plain_gain():
     step = sc.derive("2 exp(-0.35 s)/((s+1)(s+4))", period=0.2)["step"]
     assert step.subs(Heaviside(k - 2, 1), 1).as_independent(k, as_Add=True)[0] == Rational(1, 2)
+
+
+def test_a_pole_joins_its_own_power():
+    a, b = Symbol("a"), Symbol("b")
+    assert sc.step_response("(1 - a) z/(z - a)") == 1 - a ** (k + 1)
+    assert sc.inverse_ztransform("z^2/((z - a)(z - b))") == (a ** (k + 1) - b ** (k + 1)) / (a - b)
