@@ -53,6 +53,10 @@ def sampled(A, B, C, T, z="7/5"):
     def number(x):
         return mp.mpf(str(sympy.sympify(x).evalf(DIGITS)))
 
+    def det(M):
+        """mpmath's own raises an error at a column of zeros."""
+        return mp.det(M) if all(any(M[:, j]) for j in range(M.cols)) else mp.zero
+
     A, B, C = (mp.matrix([[number(x) for x in row] for row in sympy.Matrix(M).tolist()]) for M in (A, B, C))
     n = A.rows
     block = mp.zeros(n + 1)
@@ -63,8 +67,8 @@ def sampled(A, B, C, T, z="7/5"):
     for i in range(n):
         R[:, i], O[i, :] = F**i * G, C * F**i
     results = {"F": F, "G": G, "R": R, "O": O, "Gz": C * (number(z) * mp.eye(n) - F) ** -1 * G}
-    results |= {"det_R": [mp.det(R)], "det_O": [mp.det(O)]}
-    if mp.det(R):
+    results |= {"det_R": [det(R)], "det_O": [det(O)]}
+    if det(R):
         results["K"] = -(R**-1)[n - 1, :] * F**n
         results["closed_loop"] = F + G * results["K"]
     return {name: [sympy.Float(str(x), DIGITS) for x in value] for name, value in results.items()}

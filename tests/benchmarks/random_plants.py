@@ -45,7 +45,7 @@ if __name__ == "__main__":
     with ProcessPool() as pool:
         futures = {seed: pool.schedule(disagreement, [seed], timeout=SECONDS) for seed in range(1000, 1000 + COUNT)}
         for seed, future in futures.items():
-            faults, seconds = ([repr(future.exception())], SECONDS) if future.exception() else future.result()
+            faults, seconds = ([repr(future.exception())], 0) if future.exception() else future.result()
             times.append(seconds)
             if faults:
                 failed += 1

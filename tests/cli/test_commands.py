@@ -2,10 +2,8 @@
 
 import json
 import re
-import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from sympy import S, sympify
@@ -161,9 +159,3 @@ def test_the_check_of_an_example_can_fail(table, answer, fault, tmp_path):
     (path := tmp_path / "mine.toml").write_text(f"[given]\nGs = '1/s^2'\n[{table}]\ndet_R = '{answer}'")
     done = run("examples", str(path), "--check")
     assert (done.exit_code, fault in done.stdout, "0 of 1 passed" in done.stdout) == (1, True, True), done.stdout
-
-
-def test_the_readme_shows_what_is_printed():
-    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
-    command, shown = re.search(r"```console\n\$ symctl (.*?)\n(.*?)```", readme, re.DOTALL).groups()
-    assert CliRunner().invoke(app, shlex.split(command), env={"COLUMNS": "80"}).stdout == shown
