@@ -15,7 +15,7 @@ from symctl.errors import InputError
 from symctl.library.report import Report, derive
 from symctl.problems.given import way_of
 from symctl.reading.values import Reader
-from symctl.symbols import T
+from symctl.symbols import T, s, z
 
 
 def as_system(given: Any) -> System:
@@ -36,10 +36,25 @@ def ss(A: Any, B: Any = None, C: Any = None, D: Any = None, period: Any = None) 
     [  0],
     [1/2]])
     """
-    if not isinstance(A := adopted(A), System):
-        return reading.state_space(A, B, C, D, period)
-    _alone(B, C, D, period)
-    return realise(A, Scope.of(A._expressions()))
+    if isinstance(system := adopted(A), System):
+        _alone(B, C, D, period)
+    else:
+        try:
+            return reading.state_space(A, B, C, D, period)
+        except InputError:
+            if not (B is C is D is None and (system := _formula(A, period))):
+                raise
+    return realise(system, Scope.of(system._expressions()))
+
+
+def _formula(given: Any, period: Any) -> System | None:
+    """Return the system that an equation or a function of s or z stands for, if it is one."""
+    try:
+        system = as_system(given) if period is None else tf(given, period=period)
+    except InputError:
+        return None
+    is_constant = isinstance(system, TransferFunction) and not system._value.has(s, z)
+    return None if is_constant else system
 
 
 def tf(numerator: Any, denominator: Any = None, period: Any = None) -> TransferFunction:
