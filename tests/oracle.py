@@ -54,8 +54,10 @@ def sampled(A, B, C, T, z="7/5"):
         return mp.mpf(str(sympy.sympify(x).evalf(DIGITS)))
 
     def det(M):
-        """mpmath's own raises an error at a column of zeros."""
-        return mp.det(M) if all(any(M[:, j]) for j in range(M.cols)) else mp.zero
+        try:
+            return mp.det(M)
+        except TypeError:  # mpmath found no pivot in some column
+            return mp.zero
 
     A, B, C = (mp.matrix([[number(x) for x in row] for row in sympy.Matrix(M).tolist()]) for M in (A, B, C))
     n = A.rows

@@ -6,8 +6,8 @@ from typing import Any
 
 from sympy import Dummy, Expr, ImmutableMatrix, Poly, fraction, together
 
-from symctl.control import reading
-from symctl.control.systems import Recurrence, StateSpace, System, size
+from symctl.control import reading, rounded_poles
+from symctl.control.systems import Recurrence, StateSpace, System, TransferFunction, size
 from symctl.errors import CannotDeriveError, InputError, unknown_name
 from symctl.numeric.evaluation import Evaluator
 from symctl.reading.arithmetic import Refused, substitute
@@ -32,8 +32,14 @@ def adopted(given: Any) -> Any:
         if not given.A.size:
             return reading.transfer_function(given.D, None, period)
         B, C, D = (x if x.size else None for x in (given.B, given.C, given.D))
-        return reading.state_space(given.A, B, C, D, period)
+        system = reading.state_space(given.A, B, C, D, period)
+        if period:
+            poles = _package("numpy").linalg.eigvals(given.A)
+            rounded_poles.warn_of(poles, rounded_poles.eigenvalues_at_one(system.A), given.A.flat)
+        return system
     if package == "scipy" and hasattr(given, "gain"):
+        if period:
+            rounded_poles.warn_of(given.poles, list(given.poles).count(1), given.poles)
         return reading.zeros_poles_gain(given.zeros, given.poles, given.gain, period)
     if package == "sympy" and hasattr(given, "var"):
         return _from_sympy(given, period)
@@ -43,9 +49,18 @@ def adopted(given: Any) -> Any:
         sides = [[(row, given.den)] for row in given.num.reshape(-1, given.num.shape[-1])]
     else:
         sides = [list(zip(*rows, strict=True)) for rows in zip(given.num, given.den, strict=True)]
-    parts = [[reading.transfer_function(above, below, period) for above, below in row] for row in sides]
+    parts = [[_from_coefficients(above, below, period) for above, below in row] for row in sides]
     whole = reading.transfer_function([[x._value for x in row] for row in parts], None, period)
     return type(whole)(whole._value, whole.period, any(x._decimals for row in parts for x in row))
+
+
+def _from_coefficients(above: Any, below: Any, period: Any) -> TransferFunction:
+    if not period:
+        return reading.transfer_function(above, below, period)
+    (numerator, _), (denominator, count) = map(rounded_poles.with_roots_at_one, (above, below))
+    system = reading.transfer_function(numerator, denominator, period)
+    rounded_poles.warn_of(_package("numpy").roots(below), count, below)
+    return system
 
 
 def _from_sympy(given: Any, period: Any) -> System:

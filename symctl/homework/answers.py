@@ -8,7 +8,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from sympy import Dummy, Expr, ImmutableMatrix, MatrixBase, Piecewise, S, Symbol
+from sympy import Dummy, Expr, ImmutableMatrix, MatrixBase, Piecewise, S, Symbol, eye
 from sympy.core.symbol import Str
 
 from symctl.control.stability import WORDS
@@ -21,6 +21,7 @@ from symctl.reading.answers import LABEL, Reading
 from symctl.reading.claims import NOTHING, Claims, split, without_counting
 from symctl.reading.latex import masked
 from symctl.reading.layout import Layout, Side, Statement
+from symctl.reading.unicode import JOIN
 from symctl.reading.values import both_signs, merged
 from symctl.symbols import entries, entrywise
 
@@ -31,6 +32,7 @@ _REPEATED = re.compile(
 )
 _UNIT = re.compile(r"(?<=[\d)}\s])\s*(deg(?:rees)?|dB|rad/s|rad|seconds|sec|s|samples|steps)$")
 _PRODUCT = re.compile(r"[^()+-]+")
+_STATE = re.compile(rf"(?:([\w).])[\s{JOIN}]*)?x_?([1-9]\d?)(?:\(k\)|\[k\])?(?![\w.])")  # with what it multiplies
 _OTHER_LABELS = {"F": ("Phi", "Ad", "A"), "G": ("Gamma", "Bd", "B"), "H": ("C", "Cd")}
 _YES, _NO = ("yes", "true", "y", "1"), ("no", "false", "n", "0", "never", "not")
 _MARGINAL = ("marginally stable", "marginal", "critically stable", "neutrally stable")
@@ -195,6 +197,10 @@ def _fits(value: Any, question: Question) -> bool:
 def _formula(question: Question, label: str, text: str, reading: Reading) -> Any:
     if law := question.name == "K" and label.partition("(")[0] == "u" and re.search(r"\*?\s*x(\(k\)|\[k\]|_k)?$", text):
         text = f"({text[: law.start()]})*({question.problem.sign})"  # type: ignore[attr-defined]
+    elif question.name == "K" and label.partition("(")[0] == "u" and question.exact.rows == 1:
+        rows = eye(question.exact.cols).tolist()
+        text, count = _STATE.subn(lambda x: f"{x[1] + '*' if x[1] else ''}{rows[int(x[2]) - 1 : int(x[2])]}", text)
+        text = f"({text})*({question.problem.sign})" if count else text  # type: ignore[attr-defined]
     if (
         unit := _UNIT.search(text)
         if question.result.is_measure or question.result.is_count or "period" in question.name

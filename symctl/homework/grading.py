@@ -3,10 +3,11 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
 from functools import lru_cache
+from multiprocessing import resource_tracker
 from typing import Any, NamedTuple
 
 from pebble import ProcessExpired, ProcessPool
@@ -109,13 +110,14 @@ def _pool(task: Task, entries: Sequence[Entry], count: int) -> Iterator[ProcessP
     """The workers never see Ctrl-C, which would make each print a traceback while it starts."""
     context: Any = multiprocessing.get_context("spawn")
     pool = ProcessPool(count, initializer=_Worker, initargs=(task, bool(entries[0].values)), context=context)
-    mask: Callable[..., Any] = getattr(signal, "pthread_sigmask", lambda *_: ())
-    before = mask(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
     try:
-        try:
-            pool.schedule(int)  # this starts the threads that start the workers, and they inherit the mask
-        finally:
-            mask(getattr(signal, "SIG_SETMASK", 0), before)
+        if hasattr(signal, "pthread_sigmask"):
+            resource_tracker.ensure_running()  # it clears the mask when it starts
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            try:
+                pool.schedule(int)  # this starts the workers, and the threads that replace them; all inherit the mask
+            finally:
+                signal.pthread_sigmask(signal.SIG_SETMASK, before)
         yield pool
     finally:
         pool.stop()  # type: ignore[no-untyped-call]

@@ -22,6 +22,7 @@ _MAX_NAMED = 8  # entries
 _MAX_ECHO = 400  # characters
 _OTHER_STATES = "It is compared with the companion form; for other states, give F, G and H together."
 _OTHER_CHOICE = "It is compared with symctl's own choice of {0}; for another, give {0} with it."
+_NEAR = "That is off by less than one per cent: if you rounded on the way, keep more digits until the end."
 _BUILT_ON_GAIN = ("u_gains", "u_moves", "reference_gain", "compensator")
 
 
@@ -54,7 +55,15 @@ def verdict(
     law = f"error dynamics F {sign or '+'} L H" if question.name.startswith("L") else f"u = {sign}K x"
     law = "e = r - y" if question.name == "closed_loop_Gz" else law
     hint = HINTS[mistake].format(law=law, digits=question.digits, sources=" and ".join(sorted(sources)))
+    if mistake == "other" and judge.answer.decimals and not finding.complaint and _is_near(finding.outcome):
+        hint = _NEAR
     return _rejected(question, judge.answer, finding, mistake, hint, read)
+
+
+def _is_near(outcome: Outcome) -> bool:
+    found, expected = outcome.found, outcome.expected
+    is_measured = all(hasattr(x, "imag") for x in (found, expected))
+    return is_measured and bool(abs(found - expected) < abs(expected) / 100)
 
 
 def _accepted(question: Question, finding: Finding, read: Spelled) -> Verdict:

@@ -135,7 +135,7 @@ class Document(ABC):
         if section.tables:
             parts += ["In summary,"] * bool(parts and section.cell)
             parts += [x for i, table in enumerate(section.tables) for x in ["In decimals,"] * i + [self._table(table)]]
-        elif is_statement(section.exact):
+        elif is_statement(section.exact) and not section.is_rounded:
             parts += self._clauses(section.formula, section.conditions, "Answer: " * bool(parts))
         elif section.exact == [] and not section.is_concluded:
             parts.append("There are none.")
@@ -148,7 +148,12 @@ class Document(ABC):
         if decimal is not None:
             formula = Formula(section.formula.label, decimal)
             parts += ["In decimals,"] * (not section.is_rounded)
-            parts += self._clauses(formula, ()) if is_statement(decimal) else [self._formulas([formula], r"\approx")]
+            opening = "Answer, in decimals: " * bool(section.is_rounded and section.workings)
+            parts += (
+                self._clauses(formula, (), opening)
+                if is_statement(decimal)
+                else [self._formulas([formula], r"\approx")]
+            )
         return [*parts, *map(self._as_typed.prose, section.remarks)]
 
     def _is_short(self, values: Sequence[Expr]) -> bool:

@@ -109,7 +109,7 @@ class _Terminal:
         if section.tables:
             for i, table in enumerate(section.tables):
                 lines += [f"{_INDENT}in decimals"] * bool(i) + self._table(table)
-        elif is_statement(section.exact):
+        elif is_statement(section.exact) and not section.is_rounded:
             lines += self._clauses(section.formula, section.conditions, "Answer:" * bool(section.workings))
         elif not (section.is_rounded or section.is_concluded):
             lines += [y for x in section.workings[-1:] if x.lines for y in self._prose(x.closing)]

@@ -53,6 +53,8 @@ _OTHER_NAMES = {"bilinear": "tustin", "euler": "forward_euler", "backward_diff":
 _HOW = (
     "Give A with B and C, or Gs or ode; F with G and H, or Gz or recurrence; f, Fs or Fz; poly; or matrix and function."
 )
+_LETTERS = "Here x(k+1) = F x + G u and y = H x. Where a book writes G, H and C, give them as F, G and H."
+_STARTS = re.compile(r"(?:[,;]|[,;\s]with\b)\s*(?=[A-Za-z]\w{0,40}[(\[]\s*-?\d+\s*[)\]]\s*=)")
 
 
 def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks: tuple[str, ...] = ()) -> Problem:
@@ -60,11 +62,11 @@ def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks:
         if key not in KEYS:
             raise unknown_name("key", key, KEYS)
     plant, given = adopted(plant), {key: adopted(value) for key, value in given.items() if value is not None}
-    ways = [key for key in _WITH if key in given] + ([] if plant is None else [way_of(plant)])
+    ways = [key for key in _WITH if key in given] + ([] if plant is None else [_way_with(plant, given)])
     if not ways and "Dz" not in given and given.keys() & set(LIMITS):  # limits alone give a region for the poles
         ways = ["damping_ratio"]
     if not ways:
-        raise InputError(f"No plant or signal is given. {_HOW}")
+        raise InputError(f"No plant or signal is given. {_LETTERS if 'G' in given else _HOW}")
     strays = [key for key in given if key not in (*ways, *_WITH[ways[0]], "assume")]
     if len(ways) > 1 or set(strays) & set("BCGH"):
         raise InputError(
@@ -110,6 +112,18 @@ def way_of(plant: Any) -> str:
     return "Gz" if has_z and not has_s else "Gs"
 
 
+def _way_with(plant: Any, given: Mapping[str, Any]) -> str:
+    """A polynomial in z is no causal system, so on its own it is a characteristic polynomial."""
+    way = way_of(plant)
+    if way != "Gz" or isinstance(plant, System) or given.keys() - {"gain", "assume"}:
+        return way
+    if isinstance(plant, str) and design.without_zero(plant) != plant:
+        return "poly"
+    value = reading.transfer_function(plant)._value
+    variables = [x for x in value.free_symbols if x.name == "z"]
+    return "poly" if variables and not isinstance(value, MatrixBase) and value.is_polynomial(*variables) else way
+
+
 def _plant(way: str, given: Mapping[str, Any]) -> System:
     period, value = given.get("period", True), given[way]
     if isinstance(value, System):
@@ -133,8 +147,11 @@ def _plant(way: str, given: Mapping[str, Any]) -> System:
 
 
 def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
+    if way == "recurrence" and isinstance(given[way], str) and "initial" not in given:
+        given = {**given, **dict(zip((way, "initial"), _STARTS.split(given[way], 1), strict=False))}
     plant = _plant(way, given)
-    period = reader.period(given["period"]) if "period" in given else plant.period or symbols.T
+    own = plant.period or (given["Dz"].period if isinstance(given.get("Dz"), System) else None)
+    period = reader.period(given["period"]) if "period" in given else own or symbols.T
     if plant.period is not None and str(plant.period) != str(period):
         raise InputError(f"The system has the period {spell(plant.period)}, not {spell(period)}. Resample it with d2d.")
     plant, delay = _without_delay(plant)
@@ -188,7 +205,8 @@ def _without_delay(plant: System) -> tuple[System, Expr]:
     delays = {x for entry in entries(plant.Gs) if entry != 0 for x in by_delay(entry, "s", "G(s)", strict=False)}
     if len(delays) > 1:
         raise CannotDeriveError(
-            "G(s) holds several different delays. Discretise each part, and join them with parallel."
+            "G(s) holds several different delays. Discretise each part, and join them with parallel. "
+            "If 1 - exp(-s T) is the hold, leave it and its 1/s out, since symctl adds them; or give the whole as Fs."
         )
     delay = delays.pop() if delays else S.Zero
     rest = entrywise(lambda x: by_delay(x, "s", "G(s)", strict=False).get(delay, S.Zero), plant.Gs)

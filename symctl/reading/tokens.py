@@ -34,6 +34,7 @@ TOKEN = re.compile(
 )
 _IDLE_JOIN = re.compile(rf"(?<![A-Za-z0-9.{JOIN}]){JOIN}+|(?<!{JOIN}){JOIN}++(?![A-Za-z0-9])|(?<={JOIN}){JOIN}+")
 _BETWEEN_LETTERS = re.compile(rf"(?<=\b[A-Za-z]){JOIN}(?=[A-Za-z]\b)")
+_ANGLE = re.compile(r"(?:sin|cos|tan)\s?\((?:[^()]|\([^()]{0,40}\)){1,200}\)")
 _REMEDIES = {
     "\N{PLUS-MINUS SIGN}": "Write both values out.",
     ".": "A number has one decimal point.",
@@ -46,9 +47,14 @@ def plain(text: str, label: str) -> str:
         raise InputError(f"{label} is {len(text):,} characters long; the limit is {MAX_TEXT_LENGTH:,}.")
     text = from_pasted(from_unicode(text))
     try:
-        return _IDLE_JOIN.sub("", from_latex(text))
+        text = _IDLE_JOIN.sub("", from_latex(text))
     except NotLatex as error:
         raise Source(text, label, is_plain=True).error(*error.args) from None
+    return (
+        _ANGLE.sub(lambda x: re.sub(r"(?<=\d)(\^\( +deg\)|\^? +deg(rees)?)", "(pi/180)", x[0]), text)
+        if " deg" in text
+        else text
+    )
 
 
 class Source:

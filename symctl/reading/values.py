@@ -37,6 +37,7 @@ _RELATIONS = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "!=": "!=", "~=": "!="
 _METHODS = ("zoh", "foh", "impulse", "tustin", "bilinear", "euler", "forward_euler", "backward_euler", "matched")
 _UNITS = ("s", "ms", "us", "sec", "min")
 _PLUS_MINUS = re.compile(r"(\xb1|\+/?-|\\pm(?![a-z]))|\u2213|\\mp(?![a-z])")
+_UNIT_FIRST = re.compile(r"(?<![\w\\.])([ij])(\d+(?:\.\d+)?)(?![\w.]|\s*(?:\^|\*\*))")  # j0.5
 _WORDS_IN_S = ("mass", "eps", "bias", "loss")
 
 
@@ -130,6 +131,8 @@ class Reader:
         """Return a flat list in which i, j and I are the imaginary unit, unless they are parameters."""
         if isinstance(given, str) and "," in given and not re.search(r"\[|\\?\{.*,.*\}\$?\s*$", given):
             given = f"[{given}]"
+        if isinstance(given, str):
+            given = _UNIT_FIRST.sub(lambda x: x[0] if {x[0], x[1]} & parameters else f"({x[1]}*{x[2]})", given)
         read = partial(self.value, label=label, meaning=partial(complex_name, parameters))
         if isinstance(given, str) and len(texts := both_signs(given)) > 1:
             return merged(*(entries(read(text)) for text in texts))

@@ -48,6 +48,8 @@ CASES = [
     *((LOOP, name, None) for name in ("closed_loop_Gz", "overshoot_sampled", "overshoot_rule", "meets_overshoot")),
     *((LOOP, name, None) for name in ("meets_ramp_error", "gain_margin", "damping_ratio", "rise_time_continuous")),
     (LOOP, "ramp_error", None),
+    ({"Gs": "K/(s + 1)", "Dz": 1}, "gain_range", "conditions"),
+    *(({"poly": x}, "gain_range", "conditions") for x in ("z^2 + (K - 1) z + K/2", "2z^3 - z^2 + K z + 1/2")),
 ]
 
 
@@ -203,3 +205,14 @@ def test_the_check_copes_with_cancellation_and_stiffness(period):
     last = working.chains[-1]
     wrong = last._replace(sides=(last.sides[0], ImmutableMatrix([last.sides[-1][0], last.sides[-1][1] * 2])))
     assert Checker(report._solution).fault(working, [wrong], {}) is wrong
+
+
+@pytest.mark.parametrize(
+    "poly", ["2z + K", "z^2 + (K - 1) z + K/2", "2z^3 - z^2 + K z + 1/2", "z^3 + K z^2 - z/2 + K/3"]
+)
+def test_jurys_conditions_hold_exactly_where_the_roots_are_inside(poly):
+    report, K = sc.jury(poly, "K"), Symbol("K")
+    tests = [x.sides[-1] for x in report.steps("gain_range", "conditions") if str(x.sides[0]).startswith("c_")]
+    for gain in (Rational(n, 7) + Rational(1, 100) for n in range(-21, 22)):
+        roots = sympy.Poly(report._problem.poly.subs(K, gain), z).nroots()
+        assert all(x.subs(K, gain) > 0 for x in tests) == all(abs(x) < 1 for x in roots)

@@ -1,12 +1,13 @@
-"""Jury's test, row by row."""
+"""Jury's test: row by row, or for a low degree as a few conditions."""
 
 from math import factorial
 from typing import Any
 
 from sympy import Expr, Identity, Rational, S
 
+from symctl.algebra.field import Ratio
 from symctl.algebra.logic import Logic
-from symctl.algebra.monomials import coefficients
+from symctl.algebra.monomials import by_power, coefficients
 from symctl.algebra.polynomials import Polynomial, evaluate
 from symctl.algebra.rational import workspace
 from symctl.algebra.workspace import Workspace
@@ -17,7 +18,7 @@ from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.methods.working import AGAIN, MAX_STATES, Inapplicable, Working
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.results.polynomials import jury_table
-from symctl.symbols import entries, size, symbols_in, z
+from symctl.symbols import entries, nodes, size, symbols_in, z
 
 _MAX_EXACT = 60  # nodes in a numerical polynomial that is worth testing exactly on the page
 _MAX_CELL = 9  # nodes in an entry of a table that is worth drawing
@@ -127,3 +128,53 @@ def _conclude(w: Working, logic: Logic, table: Jury, names: list[Expr], is_round
 
 def _roots(count: Expr) -> str:
     return {0: "no root lies", 1: "one root lies"}.get(count, f"{count} roots lie")
+
+
+def conditions(w: Working) -> None:
+    """What Jury's table comes to for a degree up to three."""
+    work, a, sides = _polynomial(w)
+    logic, n, first = Logic(work), len(a) - 1, as_polynomial(work, a)
+    if not 1 <= n <= 3:
+        raise Inapplicable("it is for a degree from 1 to 3")
+    if logic.holds(a[-1], ">") is not True:
+        raise Inapplicable("the polynomial is not known to start with a positive coefficient")
+    resolved = w.solution.resolved(first)
+    is_long = size(resolved) > _MAX_EXACT // 2 and any(x.is_number and x.is_Function for x in nodes([resolved]))
+    is_rounded = set(symbols_in([resolved])) <= {z, w.problem.varied} and is_long
+    p = w.let(w.function("p", z)(z), *sides * (not is_rounded), first, is_rounded=is_rounded).func
+    turned = work.field.sum(x * (-1) ** (n - i) for i, x in enumerate(a))
+    tests = [(p(S.One), work.field.sum(a)), (times(-1, p(S.NegativeOne)) if n % 2 else p(S.NegativeOne), turned)]
+    words = "By Jury's test, all its roots lie inside the unit circle exactly when these are positive"
+    names = [w.symbol(("a", "b", "q"), i, work.form.product(x)) for i, x in enumerate(a)]
+    if n == 2:
+        tests.append((minus(names[2], names[0]), a[2] - a[0]))
+    if n == 3:
+        ends = minus(raised(names[3], 2), raised(names[0], 2)), a[3] ** 2 - a[0] ** 2
+        cross = minus(times(names[0], names[2]), times(names[1], names[3])), a[0] * a[2] - a[1] * a[3]
+        tests += [(plus(ends[0], cross[0]), ends[1] + cross[1]), (minus(ends[0], cross[0]), ends[1] - cross[1])]
+    if n > 1:
+        w.say(f"{words}, where {{}} are its coefficients from the highest power down:", names[::-1])
+    else:
+        w.say(f"{words}:")
+    labels = [w.symbol(("c", "d", "f"), i + 1) for i in range(len(tests))]
+    for label, (side, value) in zip(labels, tests, strict=True):
+        w.let(label, side, work.form.product(value), is_rounded=is_rounded)
+    for i, (label, (_, value)) in enumerate(zip(labels, tests, strict=True), 1):
+        _bound(w, logic, label, value, i, is_rounded)
+
+
+def _bound(w: Working, logic: Logic, label: Expr, value: Ratio, count: int, is_rounded: bool) -> None:
+    """Solve value > 0 for the gain, where that is linear."""
+    work, gain = logic.work, w.problem.varied
+    if gain is None or not value:
+        return
+    (index,) = work.read(gain).generators
+    parts = by_power(value, index)
+    if 1 not in parts or max(parts) > 1 or any(gain in symbols_in([work.write(x)]) for x in parts.values()):
+        return
+    for sign, side in ((">", "above"), ("<", "below")):
+        if logic.holds(parts[1], sign) is True:
+            edge = work.form.product(-parts.get(0, work.field.zero) / parts[1])
+            name = w.symbol((gain.name.partition("_")[0] + "_end", "g"), count, edge)
+            w.say(f"{{}} is positive for {{}} {side}", label, gain)
+            w.show(name, edge, is_rounded=is_rounded)

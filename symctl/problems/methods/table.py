@@ -44,6 +44,7 @@ _PLACEMENT = [
     Method("canonical", "the canonical form", placement.canonical),
 ]
 _JURY = [Method("jury", "Jury's test", stability.jury)]
+_RANGE = [*_JURY, Method("conditions", "Jury's conditions", stability.conditions)]
 
 
 def _each(names: str, *methods: Method) -> dict[str, Sequence[Method]]:
@@ -91,7 +92,8 @@ _SYSTEM = {
         *_BY_EIGENVALUES,
     ],
     **_each("step pulse_response ramp y", *_INVERSION),
-    **_each("stability stable gain_range", *_JURY),
+    **_each("stability stable", *_JURY),
+    "gain_range": _RANGE[::-1],
 }
 _FIGURES = ("overshoot", "rise_time", "settling_time")
 _LIMITS = (*_FIGURES, "step_error", "ramp_error", "parabola_error", "gain_margin", "phase_margin")
@@ -120,7 +122,7 @@ TABLE: dict[type, dict[str, Sequence[Method]]] = {
         **_only("final_value", "final_value", transforms.final_value),
     },
     MatrixProblem: {"value": _BY_EIGENVALUES},
-    PolynomialProblem: _each("rows first_column outside on_circle stable gain_range", *_JURY),
+    PolynomialProblem: {**_each("rows first_column outside on_circle stable", *_JURY), "gain_range": _RANGE},
 }
 _ALIASES = {
     "diagonalization": "diagonalisation",

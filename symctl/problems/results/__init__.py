@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from symctl.errors import InputError, unknown_name
+from symctl.control.systems import Recurrence
+from symctl.errors import InputError, UnknownNameError, unknown_name
 from symctl.problems.limits import SecondOrderProblem
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
@@ -64,6 +65,13 @@ TABLE: dict[type, list[Result]] = {
     SecondOrderProblem: [*second_order.RESULTS, *second_order.REGION],
 }
 NAMES = tuple(dict.fromkeys(result.name for results in TABLE.values() for result in results))
+_IN_OTHER_NOTATION = {"Phi": "F", "Gamma": "G", "A_d": "F", "B_d": "G", "Ad": "F", "Bd": "G"}
+_ELSEWHERE = {
+    "Kp": "The position constant of a loop is 1/step_error - 1.",
+    "Kv": "The velocity constant of a loop is 1/ramp_error.",
+    "Ka": "The acceleration constant of a loop is 1/parabola_error.",
+    "samples": "It goes with Fz. For the first values of a response, ask for the steps of y or step by long_division.",
+}
 
 
 def applies(result: Result, problem: Problem) -> bool:
@@ -73,11 +81,17 @@ def applies(result: Result, problem: Problem) -> bool:
 def look_up(problem: Problem, name: str) -> Result:
     """Return the result of that name, or of that label: det_R or det R."""
     plain, table = str(name).replace(" ", ""), TABLE[type(problem)]
+    plain = _IN_OTHER_NOTATION.get(plain, plain)
+    plant = getattr(problem, "plant", None)
+    if isinstance(plant, Recurrence) and plain.removesuffix("(k)") == plant.output and problem.x0 is None:  # type: ignore[attr-defined]
+        plain = "y"
     found = [x for x in table if x.name == plain] or [
         x
         for x in table
         if plain in (x.label.format(sign=sign, k="k", varied="?", period="?").replace(" ", "") for sign in "+-")
     ]
+    if not found and (remedy := _ELSEWHERE.get(plain.replace("_", ""))):
+        raise UnknownNameError(f"There is no result {plain!r}. {remedy}")
     if not found or (found[0].name != plain and len({x.name for x in found}) > 1 and plain not in ("y(k)", "F(z)")):
         raise unknown_name("result", str(name), dict.fromkeys(x.name for x in table if applies(x, problem)))
     for result in found:

@@ -6,6 +6,7 @@ from typing import Any
 
 from sympy import And, ConditionSet, Gt, Interval, Lt, Or, Rational, S, Symbol, Union
 
+from symctl.notes.page import Sentence
 from symctl.numeric import subspaces
 from symctl.numeric.assumptions import holds
 from symctl.numeric.calculator import exact
@@ -21,6 +22,7 @@ GAIN = Need(
     lambda p: p.varied,
 )
 PERIOD = Need("a period that is a symbol", lambda p: p.period.is_Symbol)
+_OPEN = "This is the system on its own, whatever {} is. To close a loop around it, give a controller, such as Dz = 1."
 _MAX_CONDITIONS = 60  # nodes
 _TRIED = [Rational(n, 997) for n in (23, 170, 610, 1300, 2900, 7100)]
 
@@ -28,6 +30,12 @@ _TRIED = [Rational(n, 997) for n in (23, 170, 610, 1300, 2900, 7100)]
 def _range(p: Any, x: Symbol) -> Conditional:
     value, others = p.stability.range_of(x)
     return Conditional(value, provisos=lambda: others, knows_divisors=True)
+
+
+def _gain_range(p: Any) -> Conditional:
+    found = _range(p, p.varied)
+    is_open = not isinstance(p, PolynomialProblem | LoopProblem) and found.value in (S.EmptySet, S.Reals)
+    return found._replace(remarks=[Sentence(_OPEN, (p.varied,))] * is_open)
 
 
 def stable_where(p: Any) -> list[Any]:
@@ -104,7 +112,7 @@ GAIN_RANGE = Result(
     "gain_range",
     "{varied}",
     "Stable range of the gain",
-    lambda p: _range(p, p.varied),
+    _gain_range,
     lambda r: _check_range(r, "gain_range", r.problem.varied),
     (GAIN,),
     _has_parameter,
