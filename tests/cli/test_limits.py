@@ -105,7 +105,8 @@ def test_ctrl_c_ends_a_command_cleanly(start, tmp_path, arguments, megabytes):
     until(process, lambda: "symctl" in process.cmdline() and process.memory_info().rss > megabytes * 2**20)
     os.killpg(process.pid, signal.SIGINT)
     error = process.communicate()[1]
-    assert (process.returncode, "Traceback" in error, list(tmp_path.iterdir())) == (130, False, []), error
+    assert process.returncode in (130, -signal.SIGINT), error  # a shell shows both as 130
+    assert ("Traceback" in error, list(tmp_path.iterdir())) == (False, []), error
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
