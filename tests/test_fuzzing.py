@@ -4,7 +4,7 @@ import contextlib
 import os
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 import symctl as sc
@@ -22,6 +22,7 @@ fuzzed = settings(
     max_examples=LONG or 100,
     derandomize=not LONG,
     database=None,
+    phases=[Phase.generate],  # shrinking an input that is slow takes minutes
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )

@@ -80,13 +80,13 @@ def read_answer(given: Any, question: Question) -> list[Answer]:
 
 
 def _first_claim(text: str) -> str:
-    return Layout.of(text, is_claim=True).answers[0].sides[0].text
+    return next((side.text for x in Layout.of(text, is_claim=True).answers for side in x.sides), "")
 
 
 def _parts(question: Question, layout: Layout, reading: Callable[[], Reading]) -> Iterator[Part]:
     """Yield a reader for the exact answer, and one for any approximation."""
     if question.is_claim:
-        yield partial(_claim, question, layout.answers[0].sides[0].text)
+        yield from (partial(_claim, question, side.text) for x in layout.answers[:1] for side in x.sides[:1])
         return
     statements = [x for x in (_settled(x, question, reading) for x in layout.answers) if x.sides]
     is_list = isinstance(question.exact, list)

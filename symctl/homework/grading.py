@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
@@ -106,18 +107,35 @@ def _cores() -> int:
 
 
 @contextmanager
+def _undisturbed() -> Iterator[None]:
+    """A worker prints a traceback if Ctrl-C reaches it while it starts, or if this process stops starting it.
+
+    So what is started here inherits a mask against Ctrl-C, and this process acts on a signal only afterwards.
+    """
+    if not hasattr(signal, "pthread_sigmask") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    resource_tracker.ensure_running()  # it clears the mask when it starts
+    caught: list[int] = []
+    handlers = {x: signal.signal(x, lambda x, _: caught.append(x)) for x in (signal.SIGINT, signal.SIGTERM)}
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if caught:
+        signal.raise_signal(caught[0])
+
+
+@contextmanager
 def _pool(task: Task, entries: Sequence[Entry], count: int) -> Iterator[ProcessPool]:
-    """The workers never see Ctrl-C, which would make each print a traceback while it starts."""
     context: Any = multiprocessing.get_context("spawn")
     pool = ProcessPool(count, initializer=_Worker, initargs=(task, bool(entries[0].values)), context=context)
     try:
-        if hasattr(signal, "pthread_sigmask"):
-            resource_tracker.ensure_running()  # it clears the mask when it starts
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            try:
-                pool.schedule(int)  # this starts the workers, and the threads that replace them; all inherit the mask
-            finally:
-                signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        with _undisturbed():
+            pool.schedule(int)  # this starts the workers, and the threads that replace them
         yield pool
     finally:
         pool.stop()  # type: ignore[no-untyped-call]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from mpmath import nstr
-from sympy import ConditionSet, MatrixBase, Piecewise, S
+from sympy import ConditionSet, Interval, MatrixBase, Piecewise, S
 from sympy.core.symbol import Str
 from sympy.functions.elementary.piecewise import ExprCondPair
 
@@ -31,7 +31,7 @@ def as_read(question: Question, answer: Answer) -> Spelled:
     if question.is_claim:
         (word, claim), *rest = value
         if question.variable is not None:
-            whole = {S.true: S.Reals, S.false: S.EmptySet}
+            whole = {S.true: Interval(S.NegativeInfinity, S.Infinity), S.false: S.EmptySet}
             value = whole[claim] if claim in whole else statement(ConditionSet, question.variable, claim, S.Reals)
         elif word == "True" and len(rest) == 1:
             value = claim

@@ -28,12 +28,12 @@ def zeros(context: Any, f: Callable[[Any], Any], rough: Callable[[float], Any], 
         except (ArithmeticError, ValueError):
             return inf
 
-    found = []
+    at_zero = 0  # which stands for a pole too, since f may change sign there
     with suppress(ZeroDivisionError):
         at_zero = real(context.zero)
         if is_linear:
             return [at_zero / (at_zero - real(context.one))]
-        found += [context.zero] * (not at_zero)
+    found = [context.zero] * (not (at_zero or is_linear))
     values = [] if is_linear else list(map(size, _GRID))
     for i in sorted(range(1, len(values) - 1), key=lambda i: abs(_GRID[i])):
         before, here, after = values[i - 1 : i + 2]

@@ -101,7 +101,9 @@ class Claims:
                 raise InputError(f"Cannot read {LABEL}. Answer {options}; a condition may follow after if.")
             claim = self.range(re.sub(r"^\s*(?:all|any|every)\s+(?=.*[<>=])", "", condition)) if joint else S.true
             found.append((word, negated(claim) if joint.lower().startswith(("except", "unless")) else claim))
-        return [*found, (str(found[0][0] != "True") if is_boolean else "not given", S.true)] if found else found
+        if not found:
+            raise InputError(f"Cannot read {LABEL}. It gives no verdict.")
+        return [*found, (str(found[0][0] != "True") if is_boolean else "not given", S.true)]
 
     def claim(self, text: str, depth: int = 0) -> Any:
         if depth > MAX_NESTING:
@@ -110,7 +112,7 @@ class Claims:
         text = re.sub(r"\[(?=\s*(?:$|or\b))", ")", text).strip()
         separators = r"\band\b|&&?|\n(?=\s*\w+ *[<>!])" + "|,(?![^<>=]*all differ)" * (not self._reading.decimal_commas)
         for kind, pattern in ((Or, r"\bor\b|\|\||(?<=[)\]])\s*[U|]\s*(?=[(\[])"), (And, separators)):
-            if len(parts := split(text, pattern)) > 1:
+            if len(parts := split(text, pattern)) > 1 and any(parts):
                 return joined(kind, [self.claim(part, depth + 1) for part in parts if part])
         if call := re.fullmatch(r"(And|Or|Union|Ne|Eq|Interval(?:\.[LR]?open)?)\(#*\)", masked(text)):
             return self._call(call[1], split(text[call.end(1) + 1 : -1], ","), depth)

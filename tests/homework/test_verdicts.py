@@ -209,3 +209,23 @@ def test_what_symctl_prints_is_read_back(given):
         for name in report:
             verdict = report.check(name, page)
             assert verdict, str(verdict)
+
+
+@pytest.mark.parametrize(
+    ("answer", "status"),
+    [("1/K > 1/2", "correct"), ("1/K > 1/3", "wrong"), ("1/K^2 > 1/4", "wrong"), ("and", "unreadable")],
+)
+def test_a_range_whose_formula_has_a_pole_at_zero(answer, status):
+    assert sc.jury("z - 1 + K").check("gain_range", answer).status == status
+
+
+@pytest.mark.parametrize("answer", [" where ", "sqrt:", " and  and "])
+def test_words_that_give_no_verdict(answer):
+    verdict = sc.derive("1/s^2").check("reachable", answer)
+    assert (verdict.status, "no sense" in verdict.message) == ("unreadable", False)
+
+
+@pytest.mark.parametrize("answer", ["all K", "always", "(-oo, oo)", "K < oo"])
+def test_the_whole_line_as_a_range(answer):
+    assert sc.derive("K/(z - 0.5)").check("gain_range", answer).status == "correct"
+    assert sc.jury("z - K").check("gain_range", answer).status == "wrong"
