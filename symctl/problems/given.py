@@ -119,6 +119,8 @@ def _way_with(plant: Any, given: Mapping[str, Any]) -> str:
         return way
     if isinstance(plant, str) and design.without_zero(plant) != plant:
         return "poly"
+    if isinstance(plant, str) and re.match(r"\s*G\(z\)\s*=", plant):
+        return way
     value = reading.transfer_function(plant)._value
     variables = [x for x in value.free_symbols if x.name == "z"]
     return "poly" if variables and not isinstance(value, MatrixBase) and value.is_polynomial(*variables) else way

@@ -6,6 +6,7 @@ from sympy import ImmutableMatrix, Matrix, Rational, Symbol, cos, exp, sin
 
 import symctl as sc
 from symctl import T, k, s, t, z
+from symctl.algebra.monomials import by_power
 from symctl.operators import is_written, plus
 from symctl.problems.methods.checking import Checker
 from symctl.problems.methods.table import TABLE, worked
@@ -216,3 +217,12 @@ def test_jurys_conditions_hold_exactly_where_the_roots_are_inside(poly):
     for gain in (Rational(n, 7) + Rational(1, 100) for n in range(-21, 22)):
         roots = sympy.Poly(report._problem.poly.subs(K, gain), z).nroots()
         assert all(x.subs(K, gain) > 0 for x in tests) == all(abs(x) < 1 for x in roots)
+
+
+def test_the_bound_of_a_condition_is_not_taken_on_trust(monkeypatch):
+    def with_a_slip(value, index):
+        return {power: part * (power + 1) for power, part in by_power(value, index).items()}
+
+    monkeypatch.setattr("symctl.problems.methods.stability.by_power", with_a_slip)
+    with pytest.raises(sc.CannotDeriveError, match="mpmath does not confirm"):
+        sc.jury("z^2 + (K - 1) z + K/2").steps("gain_range", "conditions")

@@ -70,3 +70,11 @@ def test_a_range_in_decimals_alone(name):
     report = sc.derive("1/(s + 1)", **given).with_notation("decimal")
     end = "2.16395" if name == "gain_range" else "1.09861"
     assert all(end in page for page in (report.latex(name), report.notes(only=name), str(report.steps(name))))
+
+
+def test_the_name_of_an_output_hides_no_result():
+    assert sc.derive("F(k) = 0.5 F(k-1) + u(k-1)")["F"].tolist() == [[Rational(1, 2)]]
+
+
+def test_a_polynomial_that_is_called_a_transfer_function_is_one():
+    assert sc.derive("G(z) = z + 1")["zeros"] == [-1]

@@ -18,7 +18,7 @@ from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.methods.working import AGAIN, MAX_STATES, Inapplicable, Working
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.results.polynomials import jury_table
-from symctl.symbols import entries, nodes, size, symbols_in, z
+from symctl.symbols import entries, nodes, replace, size, symbols_in, z
 
 _MAX_EXACT = 60  # nodes in a numerical polynomial that is worth testing exactly on the page
 _MAX_CELL = 9  # nodes in an entry of a table that is worth drawing
@@ -175,6 +175,8 @@ def _bound(w: Working, logic: Logic, label: Expr, value: Ratio, count: int, is_r
     for sign, side in ((">", "above"), ("<", "below")):
         if logic.holds(parts[1], sign) is True:
             edge = work.form.product(-parts.get(0, work.field.zero) / parts[1])
-            name = w.symbol((gain.name.partition("_")[0] + "_end", "g"), count, edge)
+            line = w.solution.resolved(work.form.product(value))
+            at_zero, at_one = (replace(line, {gain: x}) for x in (S.Zero, S.One))  # for the check, by another route
+            name = w.symbol((gain.name.partition("_")[0] + "_end", "g"), count, over(at_zero, minus(at_zero, at_one)))
             w.say(f"{{}} is positive for {{}} {side}", label, gain)
             w.show(name, edge, is_rounded=is_rounded)

@@ -82,14 +82,15 @@ def look_up(problem: Problem, name: str) -> Result:
     """Return the result of that name, or of that label: det_R or det R."""
     plain, table = str(name).replace(" ", ""), TABLE[type(problem)]
     plain = _IN_OTHER_NOTATION.get(plain, plain)
-    plant = getattr(problem, "plant", None)
-    if isinstance(plant, Recurrence) and plain.removesuffix("(k)") == plant.output and problem.x0 is None:  # type: ignore[attr-defined]
-        plain = "y"
     found = [x for x in table if x.name == plain] or [
         x
         for x in table
         if plain in (x.label.format(sign=sign, k="k", varied="?", period="?").replace(" ", "") for sign in "+-")
     ]
+    plant = getattr(problem, "plant", None)
+    is_output = isinstance(plant, Recurrence) and plain.removesuffix("(k)") == plant.output
+    if is_output and not any(applies(x, problem) for x in found):  # a result of that name comes first
+        plain, found = "y", [x for x in table if x.name == "y"]
     if not found and (remedy := _ELSEWHERE.get(plain.replace("_", ""))):
         raise UnknownNameError(f"There is no result {plain!r}. {remedy}")
     if not found or (found[0].name != plain and len({x.name for x in found}) > 1 and plain not in ("y(k)", "F(z)")):
