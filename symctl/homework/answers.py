@@ -80,13 +80,13 @@ def read_answer(given: Any, question: Question) -> list[Answer]:
 
 
 def _first_claim(text: str) -> str:
-    return next((side.text for x in Layout.of(text, is_claim=True).answers for side in x.sides), "")
+    return Layout.of(text, is_claim=True).answers[0].sides[0].text
 
 
 def _parts(question: Question, layout: Layout, reading: Callable[[], Reading]) -> Iterator[Part]:
     """Yield a reader for the exact answer, and one for any approximation."""
     if question.is_claim:
-        yield from (partial(_claim, question, side.text) for x in layout.answers[:1] for side in x.sides[:1])
+        yield partial(_claim, question, layout.answers[0].sides[0].text)
         return
     statements = [x for x in (_settled(x, question, reading) for x in layout.answers) if x.sides]
     is_list = isinstance(question.exact, list)
@@ -194,13 +194,21 @@ def _fits(value: Any, question: Question) -> bool:
     return sorted(getattr(value, "shape", (1, 1))) == sorted(getattr(exact, "shape", (1, 1)))
 
 
-def _formula(question: Question, label: str, text: str, reading: Reading) -> Any:
-    if law := question.name == "K" and label.partition("(")[0] == "u" and re.search(r"\*?\s*x(\(k\)|\[k\]|_k)?$", text):
-        text = f"({text[: law.start()]})*({question.problem.sign})"  # type: ignore[attr-defined]
-    elif question.name == "K" and label.partition("(")[0] == "u" and question.exact.rows == 1:
+def _gain_in(law: str, question: Question) -> str:
+    """Return the gain in the right side of u = K x, or of u = k1 x1 + k2 x2."""
+    if state := re.search(r"\*?\s*x(\(k\)|\[k\]|_k)?$", law):
+        gain = law[: state.start()]
+    elif question.exact.rows == 1 and _STATE.search(law):
         rows = eye(question.exact.cols).tolist()
-        text, count = _STATE.subn(lambda x: f"{x[1] + '*' if x[1] else ''}{rows[int(x[2]) - 1 : int(x[2])]}", text)
-        text = f"({text})*({question.problem.sign})" if count else text  # type: ignore[attr-defined]
+        gain = _STATE.sub(lambda x: f"{x[1] + '*' if x[1] else ''}{rows[int(x[2]) - 1 : int(x[2])]}", law)
+    else:
+        return law
+    return f"({gain})*({question.problem.sign})"  # type: ignore[attr-defined]
+
+
+def _formula(question: Question, label: str, text: str, reading: Reading) -> Any:
+    if question.name == "K" and label.partition("(")[0] == "u":
+        text = _gain_in(text, question)
     if (
         unit := _UNIT.search(text)
         if question.result.is_measure or question.result.is_count or "period" in question.name

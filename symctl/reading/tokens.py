@@ -35,6 +35,7 @@ TOKEN = re.compile(
 _IDLE_JOIN = re.compile(rf"(?<![A-Za-z0-9.{JOIN}]){JOIN}+|(?<!{JOIN}){JOIN}++(?![A-Za-z0-9])|(?<={JOIN}){JOIN}+")
 _BETWEEN_LETTERS = re.compile(rf"(?<=\b[A-Za-z]){JOIN}(?=[A-Za-z]\b)")
 _ANGLE = re.compile(r"(?:sin|cos|tan)\s?\((?:[^()]|\([^()]{0,40}\)){1,200}\)")
+_DEGREES = re.compile(r"(?<=\d)(\^\( +deg\)|\^? +deg(rees)?)")
 _REMEDIES = {
     "\N{PLUS-MINUS SIGN}": "Write both values out.",
     ".": "A number has one decimal point.",
@@ -50,11 +51,7 @@ def plain(text: str, label: str) -> str:
         text = _IDLE_JOIN.sub("", from_latex(text))
     except NotLatex as error:
         raise Source(text, label, is_plain=True).error(*error.args) from None
-    return (
-        _ANGLE.sub(lambda x: re.sub(r"(?<=\d)(\^\( +deg\)|\^? +deg(rees)?)", "(pi/180)", x[0]), text)
-        if " deg" in text
-        else text
-    )
+    return _ANGLE.sub(lambda x: _DEGREES.sub("(pi/180)", x[0]), text) if " deg" in text else text
 
 
 class Source:
