@@ -9,9 +9,9 @@ def main() -> None:
         try:
             # Unwinding ends the workers, and removes any half-written file.
             signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-            from symctl.cli import app
+            from symctl.cli import run
 
-            app(prog_name="symctl")
+            run()
         finally:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
     except KeyboardInterrupt:

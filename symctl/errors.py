@@ -1,5 +1,7 @@
-"""The three kinds of error, under one base class, and the limits on input."""
+"""The three kinds of error, under one base class; the one kind of warning; and the limits on input."""
 
+import inspect
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -31,6 +33,18 @@ class UnknownNameError(InputError, KeyError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class Caution(UserWarning):
+    """A result is right for the input as it was read, but that may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    """Give a caution, at the line of the caller's own program."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in ("symctl", "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, Caution, stacklevel=level)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

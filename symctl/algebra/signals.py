@@ -182,13 +182,14 @@ class Signals:
     def _named_functions(self, mode: Mode, order: int) -> list[Symbol]:
         if (mode, order) not in self._functions:
             family = f"{len(self._functions) + 1}_" if self._functions else ""
-            functions = self._functions[mode, order] = []
+            functions = []
             for power in range(mode.degree * order):
                 terms = []
                 for e in mode.eigenvalues:
                     component = _component(e, self._basis(mode, e, order) * e.series(order) ** power)
                     terms += component.terms(self.running.time, self.running.exponential(e))
                 functions.append(self.work.names.define_function(BASIS, self.work.form.sum(terms), f"{family}{power}"))
+            self._functions[mode, order] = functions
         return self._functions[mode, order]
 
 

@@ -1,8 +1,11 @@
 """The command line. A command imports the mathematics only when it runs, so help comes at once."""
 
+import sys
+
 import typer
 
 from symctl.cli import check, derive, examples, grade, notes, plot
+from symctl.cli.guard import cannot_print
 
 app = typer.Typer(
     name="symctl",
@@ -18,3 +21,14 @@ _FORMULAS = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 for _command in (derive.derive, notes.notes, plot.plot, check.check, grade.grade):
     app.command(no_args_is_help=True, context_settings=_FORMULAS)(_command)
 app.command()(examples.examples)
+
+
+def run() -> None:
+    """Run the command that the arguments name, and exit."""
+    try:
+        try:
+            app(prog_name="symctl")
+        except OSError as error:  # Typer prints the help itself
+            cannot_print(error)
+    except typer.Exit as end:
+        sys.exit(end.exit_code)

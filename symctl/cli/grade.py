@@ -2,7 +2,6 @@
 
 import sys
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
@@ -13,7 +12,7 @@ from symctl.cli import problem as given_as
 from symctl.cli.guard import WRONG, guarded, write
 from symctl.cli.problem import option
 from symctl.errors import InputError
-from symctl.saving import check_writable, save
+from symctl.saving import check_not_an_input, check_writable, save
 
 _CLASS = "CLASS is a CSV or .xlsx file with a row for each student, and a column for each result."
 _COLUMN = 'What a column holds, where its heading is no result\'s name: "K=Response 1".'
@@ -46,7 +45,7 @@ def grade(
             raise InputError("Give a problem, and then the class file.")
         with guarded(timeout):
             report = given_as.report_for(context, [x for x in arguments if x.startswith("--")] or problem)
-        _check_output(path, file, marks.SUFFIXES)
+        _check_output(path, [file, report._problem.file], marks.SUFFIXES)
         students = roster.read_roster(file, roster.Columns(report._problem, column or [], parameter or []))
         settings = report._solution, report._look.notation, min_digits, reveal
         with guarded(timeout):
@@ -72,13 +71,11 @@ def grade(
     raise typer.Exit(0 if all(marks.score(own) == len(own) for own in rows) else WRONG)
 
 
-def _check_output(path: Path, file: str, suffixes: tuple[str, ...]) -> None:
+def _check_output(path: Path, inputs: list[str | Path | None], suffixes: tuple[str, ...]) -> None:
     """Find out now, and not after the marking, that the marks cannot be written."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"The name of the marks file must end in {' or '.join(suffixes)}.")
-    with suppress(OSError):
-        if path.samefile(file):
-            raise InputError(f"The marks would overwrite the class file {file}. Give them another name with -o.")
+    check_not_an_input(path, inputs)
     check_writable(path)
 
 

@@ -1,27 +1,49 @@
 """Run a command so that it ends in time, and with a message instead of a traceback."""
 
+import os
 import sys
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NoReturn
+from contextlib import contextmanager, suppress
+from typing import NoReturn, TextIO
 
 import typer
 
 from symctl.deadline import Alarm
-from symctl.errors import SymctlError
+from symctl.errors import Caution, SymctlError
 
-WRONG, UNUSABLE, INTERRUPTED = 1, 2, 130
+WRONG, UNUSABLE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 
 def fail(message: str, status: int = UNUSABLE) -> NoReturn:
-    typer.echo(f"symctl: {message}", err=True)
+    try:
+        typer.echo(f"symctl: {message}", err=True)
+    except OSError:
+        _discard(sys.stderr)
     raise typer.Exit(status)
 
 
 def write(text: str) -> None:
     """Print text, with a stand-in for any character that the terminal cannot show."""
     encoding = sys.stdout.encoding or "utf-8"
-    typer.echo(text.encode(encoding, "replace").decode(encoding))
+    try:
+        typer.echo(text.encode(encoding, "replace").decode(encoding))
+    except OSError as error:
+        cannot_print(error)
+
+
+def cannot_print(error: OSError) -> NoReturn:
+    """End a command whose output has no room, or no reader."""
+    _discard(sys.stdout)
+    if isinstance(error, BrokenPipeError):
+        raise typer.Exit(PIPE_CLOSED)
+    fail(f"Cannot write the output: {error.strerror}.")
+
+
+def _discard(stream: TextIO) -> None:
+    """Send the rest of a stream nowhere. Python would try to write it again at exit, and change the exit status."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager
@@ -32,7 +54,8 @@ def guarded(seconds: float = 0) -> Iterator[None]:
         try:
             if seconds > 0:
                 alarm.start(seconds)
-            yield
+            with warnings.catch_warnings(action="ignore", category=Caution):  # the output has them as notes
+                yield
         finally:
             alarm.stop()
     except alarm.Rung:
@@ -43,6 +66,8 @@ def guarded(seconds: float = 0) -> Iterator[None]:
         raise
     except SymctlError as error:
         fail(str(error))
+    except OSError as error:
+        fail(f"The system refused to read or write{f' {error.filename}' if error.filename else ''}: {error.strerror}.")
     except (RecursionError, MemoryError):
         fail("The problem is too large to derive. Give numbers for some of the parameters.")
     except Exception as error:

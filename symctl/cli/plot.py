@@ -11,7 +11,7 @@ from symctl.cli import problem as given_as
 from symctl.cli.guard import guarded, write
 from symctl.cli.problem import option
 from symctl.errors import InputError
-from symctl.saving import save
+from symctl.saving import check_not_an_input, save
 
 _KINDS = "pole-zero, planes, response, period, root-locus or frequency"
 _FORMATS = (".png", ".svg", ".pdf")
@@ -39,10 +39,14 @@ def plot(
         if path and path.suffix.lower() not in _FORMATS:
             raise InputError(f"The name of the figure must end in {', '.join(_FORMATS[:-1])} or {_FORMATS[-1]}.")
         os.environ["MPLBACKEND"] = "Agg"  # no window is wanted, and there may be no screen
-        axes = given_as.report_for(context, arguments if kind.startswith("-") else problem).plot(kind, samples=samples)
+        report = given_as.report_for(context, arguments if kind.startswith("-") else problem)
         path, image = path or Path(f"{kind}.png"), BytesIO()
+        check_not_an_input(path, [report._problem.file])
+        axes = report.plot(kind, samples=samples)
         from symctl.problems.plot_kinds import store
 
         store(axes, image, path.suffix[1:].lower())
         save(path, image.getvalue())
+    for remark in report._problem.remarks:
+        write(f"Note: {remark}")
     write(f"Wrote {path}.")

@@ -87,7 +87,6 @@ def report_for(context: typer.Context, arguments: list[str]) -> Any:
     """Return the report for a command's free arguments, and for those of its options that are named as above."""
     from symctl.library.report import Report
     from symctl.problems.files import ProblemFile, read_file
-    from symctl.problems.given import read_problem
     from symctl.problems.solution import Solution
 
     values = context.params
@@ -99,9 +98,10 @@ def report_for(context: typer.Context, arguments: list[str]) -> Any:
         options[key.strip()] = value.strip()
     problem, assume = _one(context, arguments, "A" in options), list(values["assume"] or [])
     is_file = problem is not None and names_a_file(problem)
-    given, title, remarks, context.meta["answers"], _ = read_file(str(problem)) if is_file else ProblemFile()
-    given = {**given, **options, "assume": [given["assume"], *assume] if "assume" in given else assume}
-    report = Report(Solution(read_problem(None if is_file else problem, given, title, remarks)))
+    file = read_file(str(problem)) if is_file else ProblemFile()
+    context.meta["answers"] = file.answers
+    given = {**file.given, **options, "assume": [file.given["assume"], *assume] if "assume" in file.given else assume}
+    report = Report(Solution(file._replace(given=given).problem(None if is_file else problem)))
     report = report.at(values_of(values["at"], "--at")) if values["at"] else report
     stated = getattr(report._problem, "sign", None)
     report = report.with_notation(",".join(values["notation"])) if values["notation"] else report

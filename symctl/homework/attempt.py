@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from time import monotonic
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from symctl.deadline import within
 from symctl.errors import SymctlError
@@ -24,6 +24,13 @@ _NO_SUCH_THING = re.compile(
 _DENIAL = re.compile(r"(?i)\W*(none|dne|undefined|impossible|(\w+ )?does(n't| not) exist)\W*")
 
 
+class Failure(NamedTuple):
+    """Why some work on an answer gave no result."""
+
+    reason: str
+    is_abrupt: bool = True  # it was stopped at no planned place, so what it had cached cannot be trusted
+
+
 class Attempt:
     """`judge` is None unless the answer could be compared; `finding` and `read` then say what came of that."""
 
@@ -32,9 +39,11 @@ class Attempt:
         self.judge: Judge | None = None
         self.verdict = Verdict(self.name, BLANK, "No answer was given.")
         start = monotonic()
-        if not is_blank(given) and isinstance(reason := tried(lambda: self._mark(given), SECONDS), str):
-            # An answer that is known to be wrong stays so, even if the search for its mistake is cut short.
-            self.verdict = self.verdict if self.judge else Verdict(self.name, UNREADABLE, reason)
+        failure = None if is_blank(given) else tried(lambda: self._mark(given), SECONDS)
+        # An answer that is known to be wrong stays so, even if the search for its mistake is cut short.
+        if failure and not self.judge:
+            self.verdict = Verdict(self.name, UNREADABLE, failure.reason)
+        self.is_cut_short = bool(failure and failure.is_abrupt)
         self.seconds_left = SECONDS - (monotonic() - start)
 
     def _mark(self, given: Any) -> None:
@@ -67,15 +76,16 @@ def _denies(text: str, question: Question) -> bool:
     return bool(_NO_SUCH_THING.fullmatch(text[:2000])) or words.startswith(reason[:40])
 
 
-def tried(work: Callable[[], _Value], seconds: float) -> _Value | str:
+def tried(work: Callable[[], _Value], seconds: float) -> _Value | Failure:
     """Return what some work on an untrusted answer returns, or why it failed."""
     try:
         return within(seconds, work)
     except TimeoutError:
-        return TOO_SLOW
+        return Failure(TOO_SLOW)
     except SymctlError as error:
-        return re.sub("^the answer", "It", str(error).removeprefix("Cannot read the answer. "))
+        reason = re.sub("^the answer", "It", str(error).removeprefix("Cannot read the answer. "))
+        return Failure(reason, is_abrupt=False)
     except (RecursionError, MemoryError, OverflowError):
-        return "It is too large to judge."
+        return Failure("It is too large to judge.")
     except Exception:  # SymPy has many ways to refuse nonsense
-        return NONSENSE
+        return Failure(NONSENSE)

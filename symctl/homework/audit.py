@@ -9,7 +9,7 @@ from symctl.notes.notation import Notation
 from symctl.problems.files import ProblemFile
 from symctl.problems.results import chosen, look_up
 from symctl.problems.solution import Solution
-from symctl.problems.verification import verify
+from symctl.problems.verification import verify_existing
 
 _DIGITS = 50
 
@@ -31,7 +31,7 @@ def audit(file: ProblemFile) -> Audit:
             for answers in (file.answers, file.wrong_answers)
         )
         results = dict.fromkeys([*chosen(problem, None), *(look_up(problem, name) for name in file.answers)])
-        check = verify(solution, {x: solution.exact(x) for x in results if not solution.failure(x)}, _DIGITS)
+        check = verify_existing(solution, results, _DIGITS)
     except SymctlError as error:
         return Audit(0, 0, 0, [str(error)])
     missed = [f"The known answer for {x.name} is judged {x.status}. {x._feedback()}" for x in right if not x]

@@ -15,7 +15,7 @@ from pebble import ProcessExpired, ProcessPool
 
 from symctl.errors import SymctlError
 from symctl.homework.answers import is_blank
-from symctl.homework.attempt import SECONDS, TOO_SLOW, tried
+from symctl.homework.attempt import SECONDS, TOO_SLOW, Failure, tried
 from symctl.homework.marker import Marker
 from symctl.homework.roster import Entry
 from symctl.homework.verdict import BLANK, UNREADABLE, Verdict
@@ -79,7 +79,8 @@ class _Worker:
 
         def prepared() -> Marker | str:
             try:
-                solution = Solution(task.solution.problem.at(dict(values))) if values else task.solution
+                solution = task.solution.fresh()
+                solution = Solution(solution.problem.at(dict(values))) if values else solution
                 if vague := [x for x, value in solution.problem.values[::-1][: len(values)] if not value.is_number]:
                     return f"The value of {vague[0]} is not a number."
                 marker = Marker(solution, task.notation, task.min_digits, task.reveal)
@@ -90,8 +91,9 @@ class _Worker:
             return marker
 
         found = tried(prepared, task.seconds if values and task.seconds else _NEVER)
-        reason = f"They take more than {task.seconds:g} s." if found == TOO_SLOW else found
-        return f"The values in this row cannot be used. {reason}" if isinstance(found, str) else found
+        if isinstance(found, Failure):
+            found = f"They take more than {task.seconds:g} s." if found.reason == TOO_SLOW else found.reason
+        return f"The values in this row cannot be used. {found}" if isinstance(found, str) else found
 
     @staticmethod
     def marks(entry: Entry) -> Marks:

@@ -35,9 +35,28 @@ class Marker:
         questions = {name: self.question(name) for name in answers}
         if len(set(questions.values())) < len(questions):
             raise InputError(f"One result is answered twice, among {', '.join(answers)}.")
-        attempts = [(self._typed if isinstance(x, str) else Attempt)(questions[name], x) for name, x in answers.items()]
-        verdicts = Paper(attempts, self.question).verdicts()
-        return {name: self._revealed(verdicts[x.name], x) for name, x in questions.items()}
+        verdicts = self._judged({questions[name].name: answer for name, answer in answers.items()})
+        return {name: self._revealed(verdicts[x.name], self.question(name)) for name, x in questions.items()}
+
+    def _judged(self, answers: Mapping[str, Any]) -> dict[str, Verdict]:
+        """Return the verdicts by the names of the results."""
+        attempts = []
+        for name, answer in answers.items():
+            attempt = (self._typed if isinstance(answer, str) else Attempt)(self.question(name), answer)
+            if attempt.is_cut_short:
+                self._start_afresh()
+                return {name: attempt.verdict, **self._judged({x: y for x, y in answers.items() if x != name})}
+            attempts.append(attempt)
+        paper = Paper(attempts, self.question)
+        verdicts = paper.verdicts()
+        if paper.is_cut_short:
+            self._start_afresh()
+        return verdicts
+
+    def _start_afresh(self) -> None:
+        """Forget all work, since a timeout may have left some of it half done."""
+        self._solution, self._questions = self._solution.fresh(), {}
+        self._typed.cache_clear()
 
     def _revealed(self, verdict: Verdict, question: Question) -> Verdict:
         if not self._reveal or verdict.status == CORRECT:

@@ -6,7 +6,7 @@ from typing import Any
 
 from symctl.homework import wording
 from symctl.homework.answers import Answer
-from symctl.homework.attempt import Attempt, tried
+from symctl.homework.attempt import Attempt, Failure, tried
 from symctl.homework.comparing import Outcome
 from symctl.homework.judging import Finding, Judge, has_free_states, oriented
 from symctl.homework.properties import SOURCES, Model, as_matrix, by_definition
@@ -19,6 +19,7 @@ class Paper:
         self._attempts, self._question = sorted(attempts, key=lambda x: [*SOURCES, x.name].index(x.name)), question
         self._judges = {x.name: x.judge for x in attempts if x.judge}
         self._verdicts = {x.name: x.verdict for x in attempts}
+        self.is_cut_short = False
         self._own: dict[str, Answer] = {}  # those that are not symctl's values
         self._chosen: set[str] = set()  # those of them that are right
 
@@ -30,7 +31,10 @@ class Paper:
             finding = attempt.finding
             if self._own or (name in ("F", "G", "H") and has_free_states(judge.question.problem)):
                 found = tried(partial(self._reconsidered, judge, finding), max(attempt.seconds_left, 0.1))
-                if isinstance(found, tuple):
+                if isinstance(found, Failure) and found.is_abrupt:
+                    self.is_cut_short = True
+                    break
+                if found is not None and not isinstance(found, Failure):
                     finding, sources = found
                     mistake = "carried_forward" if sources else attempt.verdict.mistake or "other"
                     self._verdicts[name] = wording.verdict(judge, finding, attempt.read, mistake, sources)

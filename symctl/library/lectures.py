@@ -23,10 +23,11 @@ from symctl.problems.methods.working import Method, Working
 from symctl.problems.problem import Problem
 from symctl.problems.results import chosen, look_up
 from symctl.problems.results.result import Result
-from symctl.problems.showing import STEPS, Workings
+from symctl.problems.showing import STEPS, Look, Workings
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import METHODS, SystemProblem
-from symctl.saving import save
+from symctl.problems.verification import verify_existing
+from symctl.saving import check_not_an_input, save
 from symctl.symbols import T, is_statement
 
 _STYLES = {".tex": ("article", "slides", "fragment"), ".pdf": ("article", "slides"), ".md": ("markdown",)}
@@ -169,12 +170,12 @@ def _task(section: Section, methods: Sequence[Method]) -> str:
     return task + f" Do it by {', and by '.join(phrases)}." * bool(phrases)
 
 
-def page(report: Report, wishes: Wishes) -> Page:
-    solution, problem = report._solution, report._problem
+def page(solution: Solution, look: Look, wishes: Wishes) -> Page:
+    problem = solution.problem
     results, is_sheet = _results(problem, wishes.only), wishes.exercises or wishes.solutions
     found = workings(solution, results, wishes.methods)
-    check = report.verify(max(report._look.digits or 0, DIGITS), [x.name for x in results])
-    shown = presentation.page(solution, results, report._look, check, found)
+    check = verify_existing(solution, results, max(look.digits or 0, DIGITS))
+    shown = presentation.page(solution, results, look, check, found)
     shown = replace(shown, subject=presentation.subject(problem), model=_model(problem, shown))
     for section in (x for x in shown.sections if x.name == "stable"):
         section.title = _QUESTIONS["stable"]
@@ -184,7 +185,7 @@ def page(report: Report, wishes: Wishes) -> Page:
         shown = replace(shown, tasks=tasks, has_solutions=wishes.solutions)
     if wishes.pairs:
         period = problem.period if problem.period.is_Symbol and problem.period.name not in ("a", "b", "omega") else T
-        shown = replace(shown, pairs=pairs.derived(pairs.USUAL, period, report._look.notation)._table())
+        shown = replace(shown, pairs=pairs.derived(pairs.USUAL, period, look.notation)._table())
     return shown
 
 
@@ -228,7 +229,11 @@ def written(report: Report, wishes: Wishes, place: str | os.PathLike[str] | None
         raise InputError(f"Notes are written to a path, not to a {type(place).__name__}.")
     path = None if place is None else Path(place)
     style, (figures, files) = _style(path, style), _figures(report, wishes, path)
-    return _saved(replace(page(report, wishes), figures=figures), files, path, style)
+    for output in [path, *map(path.with_name, files)] if path else []:
+        check_not_an_input(output, [report._problem.file])
+    with report._solutions.lent() as solution:
+        shown = page(solution, report._look, wishes)
+    return _saved(replace(shown, figures=figures), files, path, style)
 
 
 def table_alone(period: Any, notation: Notation, path: Path | None, style: str | None) -> Notes:

@@ -13,6 +13,7 @@ from symctl.errors import DoesNotExistError, InputError, unknown_name
 from symctl.numeric.arrays import ArrayEvaluator
 from symctl.numeric.assumptions import SIGNS, holds
 from symctl.numeric.evaluation import Evaluator, Point
+from symctl.pool import Pool
 from symctl.problems.results import look_up
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
@@ -24,7 +25,7 @@ _DIGITS = 10
 
 class NumPyFunction:
     def __init__(self, solution: Solution, result: Result, order: Sequence[Any]) -> None:
-        self._solution, self._result, self._constants = solution, result, Evaluator()
+        self._solution, self._result, self._constants = solution, result, Pool(Evaluator)
         problem, self._value = solution.problem, solution.exact(result)
         conditions = [*map(solution.resolved, solution.conditions(result)), *problem.assumptions.relations]
         needed = symbols_in(entries(self._value))
@@ -56,8 +57,8 @@ class NumPyFunction:
             return np.array(answers, object if isinstance(self._value, Set) else None).reshape(shape)[()]
         columns = entries(self._value)
         values, is_sure = np.empty((*shape, len(columns)), complex), np.ones(shape, bool)
-        with np.errstate(all="ignore"):
-            evaluate = ArrayEvaluator(point, self._constants)
+        with np.errstate(all="ignore"), self._constants.lent() as constants:
+            evaluate = ArrayEvaluator(point, constants)
             for i, found in enumerate(map(evaluate, columns)):
                 values[..., i], is_sure = found.value, is_sure & found.is_right(_DIGITS)
             for condition in self._conditions:
@@ -78,7 +79,7 @@ class NumPyFunction:
         """Return a form of the result that is valid at a point, or None if it has no value there."""
         if point is None or all(holds(x, point) for x in self._conditions):
             return point if point is None else self._value
-        problem = self._solution.problem
+        problem = self._solution.fresh().problem
         try:
             return Solution(problem.at({x: point[x] for x in problem.parameters if x in point})).exact(self._result)
         except (InputError, DoesNotExistError):

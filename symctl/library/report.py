@@ -17,6 +17,7 @@ from symctl.errors import CannotDeriveError, InputError, checked_digits
 from symctl.notes import documents, terminal
 from symctl.notes.page import Page
 from symctl.numeric.decimals import Decimals
+from symctl.pool import Pool
 from symctl.problems import presentation
 from symctl.problems.files import read_file
 from symctl.problems.given import read_problem
@@ -25,7 +26,7 @@ from symctl.problems.results import chosen, look_up
 from symctl.problems.results.result import Result
 from symctl.problems.showing import Look
 from symctl.problems.solution import Solution
-from symctl.problems.verification import Verification, verify
+from symctl.problems.verification import Verification, verify_existing
 from symctl.symbols import entrywise, replace
 
 if TYPE_CHECKING:
@@ -39,14 +40,16 @@ Selection = str | Iterable[str] | None
 class Report:
     """The results of one problem, by name. Each is derived on first use, and is plain SymPy.
 
-    `derive` and `load` make reports. Iterating gives the names of the main results; others come on request.
+    `derive` and `load` make reports. Iterating gives the names of the main results; others come on request. A report
+    may be interrupted at any moment, and shared between threads.
     """
 
     def __init__(self, _solution: Solution, _look: Look = Look()) -> None:  # noqa: B008
         self._solution = _solution
+        self._solutions = Pool(_solution.fresh, _solution)  # whatever may derive something borrows from here
         self._look = _look
         self._used: dict[Result, None] = {}
-        self._markers: dict[tuple[int, bool], Marker] = {}
+        self._markers: dict[tuple[int, bool], Pool[Marker]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Report, (self._solution, self._look)
@@ -56,8 +59,9 @@ class Report:
         return self._solution.problem
 
     def __getitem__(self, name: str) -> Any:
-        result = look_up(self._problem, name)
-        value = self._solution.exact(result)
+        with self._solutions.lent() as solution:
+            result = look_up(solution.problem, name)
+            value = solution.exact(result)
         self._used[result] = None
         if own := {Symbol(symbol.name): symbol for symbol in self._problem.own}:
             value = entrywise(lambda entry: replace(entry, own), value)
@@ -67,19 +71,28 @@ class Report:
         return Matrix(value) if isinstance(value, MatrixBase) else value
 
     def __iter__(self) -> Iterator[str]:
-        return (result.name for result in chosen(self._problem, None))
+        with self._solutions.lent() as solution:
+            return iter([result.name for result in chosen(solution.problem, None)])
 
     def __contains__(self, name: object) -> bool:
-        return any(result.name == name for result in chosen(self._problem, "all"))
+        with self._solutions.lent() as solution:
+            return any(result.name == name for result in chosen(solution.problem, "all"))
 
     def _stated_conditions(self, name: str) -> list[Relational]:
-        return list(map(self._solution.resolved, self._solution.stated_conditions(look_up(self._problem, name))))
+        with self._solutions.lent() as solution:
+            return list(map(solution.resolved, solution.stated_conditions(look_up(solution.problem, name))))
 
     def _conditions(self, name: str) -> list[Any]:
-        return list(map(self._solution.resolved, self._solution.conditions(look_up(self._problem, name))))
+        with self._solutions.lent() as solution:
+            return list(map(solution.resolved, solution.conditions(look_up(solution.problem, name))))
 
-    def _in_use(self) -> list[Result]:
-        return list(dict.fromkeys([*chosen(self._problem, None), *self._used]))
+    def _in_use(self, solution: Solution) -> list[Result]:
+        return list(dict.fromkeys([*chosen(solution.problem, None), *self._used]))
+
+    def _with_look(self, look: Look) -> Report:
+        report = Report(self._solution, look)
+        report._solutions = self._solutions
+        return report
 
     @property
     def conditions(self) -> list[Relational]:
@@ -88,10 +101,10 @@ class Report:
         >>> derive(A="[-a 0; 1 -b]").conditions
         [Ne(a, b)]
         """
-        solution = self._solution
-        results = (result for result in self._in_use() if result in self._used or not result.stands_apart)
-        found = (condition for result in results for condition in solution.conditions(result))
-        return list(dict.fromkeys(map(solution.resolved, found)))
+        with self._solutions.lent() as solution:
+            results = (x for x in self._in_use(solution) if x in self._used or not x.stands_apart)
+            found = (condition for result in results for condition in solution.conditions(result))
+            return list(dict.fromkeys(map(solution.resolved, found)))
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Report:
         """Return the exact report with values for some parameters, by name or in a dictionary.
@@ -103,7 +116,8 @@ class Report:
         """
         if not isinstance(values, Mapping | None):
             raise InputError("Values go by name, as in report.at(T=0.2).")
-        return Report(Solution(self._problem.at({**(values or {}), **named})), self._look)
+        with self._solutions.lent() as solution:
+            return Report(Solution(solution.problem.at({**(values or {}), **named})), self._look)
 
     def evalf(self, digits: int = 15) -> Report:
         """Return the report with decimals for its numbers. Every digit is right.
@@ -111,7 +125,7 @@ class Report:
         >>> derive("1/(s(s+1))").at(T=1e-12).evalf(20)["G"][0]
         4.9999999999983333333e-25
         """
-        return Report(self._solution, self._look._replace(digits=checked_digits(digits)))
+        return self._with_look(self._look._replace(digits=checked_digits(digits)))
 
     def with_notation(self, settings: str = "", /, **names: str) -> Report:
         """Return the report in another notation. It changes what is printed; only the feedback law changes a value.
@@ -129,11 +143,12 @@ class Report:
         >>> "Gamma" in derive("1/s^2").with_notation("Phi, h").latex("G")
         True
         """
-        notation, solution = self._look.notation.changed(settings, names), self._solution
+        notation = self._look.notation.changed(settings, names)
         presentation.fitted(notation, self._problem)
-        if notation.sign not in (None, getattr(self._problem, "sign", notation.sign)):
-            solution = Solution(dataclasses.replace(self._problem, sign=notation.sign))  # type: ignore[call-arg]
-        return Report(solution, self._look._replace(notation=notation))
+        look = self._look._replace(notation=notation)
+        if notation.sign in (None, getattr(self._problem, "sign", notation.sign)):
+            return self._with_look(look)
+        return Report(Solution(dataclasses.replace(self._problem, sign=notation.sign)), look)  # type: ignore[call-arg]
 
     def verify(self, digits: int = 50, only: Selection = None) -> Verification:
         """Recompute the results with mpmath, from their definitions, and compare. One that does not exist is left out.
@@ -141,10 +156,10 @@ class Report:
         >>> derive("1/(s(s+1))").verify(only="F, K")
         Both results agree with mpmath to 50 digits at 3 random points.
         """
-        digits, solution = checked_digits(digits), self._solution
-        results = self._in_use() if only is None else chosen(self._problem, only)
-        results = [result for result in results if not solution.failure(result)]
-        return verify(solution, {result: solution.exact(result) for result in results}, digits)
+        digits = checked_digits(digits)
+        with self._solutions.lent() as solution:
+            results = self._in_use(solution) if only is None else chosen(solution.problem, only)
+            return verify_existing(solution, results, digits)
 
     @overload
     def check(self, name: str, answer: Any, *, min_digits: int = 3, reveal: bool = False) -> Verdict: ...
@@ -173,11 +188,10 @@ class Report:
         """
         from symctl.homework.marker import Marker
 
-        if (settings := (checked_digits(min_digits), bool(reveal))) not in self._markers:
-            self._markers[settings] = Marker(self._solution, self._look.notation, *settings)
-        if isinstance(name, Mapping):
-            return self._markers[settings].verdicts(name)
-        return self._markers[settings].verdicts({name: answer})[name]
+        settings = checked_digits(min_digits), bool(reveal)
+        markers = Pool(lambda: Marker(self._solution.fresh(), self._look.notation, *settings))
+        with self._markers.setdefault(settings, markers).lent() as marker:
+            return marker.verdicts(name) if isinstance(name, Mapping) else marker.verdicts({name: answer})[name]
 
     def lambdify(self, name: str, *parameters: Any) -> Callable[..., Any]:
         """Return a result as a NumPy function, whose values have at least ten right digits.
@@ -193,7 +207,8 @@ class Report:
             raise CannotDeriveError("This needs NumPy. Install it with: pip install numpy")
         from symctl.library.numpy_functions import NumPyFunction
 
-        return NumPyFunction(self._solution, look_up(self._problem, name), parameters)
+        with self._solutions.lent() as solution:
+            return NumPyFunction(solution, look_up(solution.problem, name), parameters)
 
     def latex(self, only: Selection = None) -> str:
         """Return the report as a LaTeX fragment. It needs the package amsmath."""
@@ -263,18 +278,19 @@ class Report:
             raise CannotDeriveError("Figures need Matplotlib. Install it with: pip install matplotlib")
         from symctl.problems import plot_kinds
 
-        return plot_kinds.plot(
-            self._solution, kind, ax, samples, presentation.fitted(self._look.notation, self._problem)
-        )
+        with self._solutions.lent() as solution:
+            notation = presentation.fitted(self._look.notation, solution.problem)
+            return plot_kinds.plot(solution, kind, ax, samples, notation)
 
     def _page(self, only: Selection = None, check: Verification | None = None, methods: str | None = None) -> Page:
         """With `methods`, even if it names none, the page has steps."""
-        results, workings = chosen(self._problem, only), None
-        if methods is not None:
-            from symctl.library import lectures
+        with self._solutions.lent() as solution:
+            results, workings = chosen(solution.problem, only), None
+            if methods is not None:
+                from symctl.library import lectures
 
-            workings = lectures.workings(self._solution, results, methods)
-        return presentation.page(self._solution, results, self._look, check, workings)
+                workings = lectures.workings(solution, results, methods)
+            return presentation.page(solution, results, self._look, check, workings)
 
     def __str__(self) -> str:
         return terminal.text(self._page())

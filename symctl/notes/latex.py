@@ -38,16 +38,23 @@ _SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",  # the usual font has curly quotes only
+    "`": r"\texttt{\char18}",
 }
 _TEXT_SIGNS = "\u2013\u2014\u2018\u2019\u201c\u201d\xb0\xb1\xb2\xb3\xb5\xb7\xd7\xdf\xe6\xc6\xf8\xd8\u0142\u0141"
 _SIGNS = {"\u2192": r"\to", "\u2264": r"\le", "\u2265": r"\ge", "\u2260": r"\ne", "\u2248": r"\approx", "\u2212": "-"}
 _SIGNS |= {"\u221e": r"\infty", "\u207b": "^-", "\u221a": r"\surd", "\u2026": r"\ldots"}
+_STRAIGHT_QUOTE = re.compile(r"(?<![A-Za-z]{2})'|'(?![a-z])")  # any but the apostrophe of a word
+_LIGATURE = re.compile(  # between two signs that TeX would join into one
+    "(?<=[-\u2013])(?=-)|(?<=,)(?=,)|(?<=[?!\u2018])(?=\u2018)|(?<=\u2019)(?=\u2019)"
+)
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 
 def escape(text: str) -> str:
     """Return LaTeX that prints a text as it is. A character that pdflatex lacks comes out as its code point."""
-    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+    spelled = "".join(map(_character, unicodedata.normalize("NFC", text)))
+    return _LIGATURE.sub("{}", _STRAIGHT_QUOTE.sub(r"\\texttt{\\char13}", spelled))
 
 
 def _character(c: str) -> str:

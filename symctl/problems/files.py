@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,9 +31,11 @@ class ProblemFile(NamedTuple):
     remarks: tuple[str, ...] = ()  # on how the file was read
     answers: Mapping[str, Any] = {}
     wrong_answers: Mapping[str, Any] = {}
+    path: Path | None = None
 
-    def problem(self) -> Problem:
-        return read_problem(None, self.given, self.title, self.remarks)
+    def problem(self, plant: Any = None) -> Problem:
+        problem = read_problem(plant, self.given)
+        return replace(problem, title=self.title, remarks=(*self.remarks, *problem.remarks), file=self.path)
 
 
 def read_file(source: str | os.PathLike[str]) -> ProblemFile:
@@ -48,8 +51,9 @@ def read_file(source: str | os.PathLike[str]) -> ProblemFile:
             f"{name} needs a table [given] that holds the plant. It may have a title in quotes, and [answers]."
         )
     remarks = (_GUESSED,) if encoding == "cp1252" and not title.isascii() else ()
+    path = None if is_example else Path(name).absolute()
     tables = {key: _keys(table, NAMES, f"[{key}] of {name}") for key, table in answers.items()}
-    return ProblemFile(_keys(given, KEYS, f"[given] of {name}"), title, remarks, **tables)
+    return ProblemFile(_keys(given, KEYS, f"[given] of {name}"), title, remarks, **tables, path=path)
 
 
 def _text(name: str) -> tuple[str, str]:

@@ -57,7 +57,7 @@ _LETTERS = "Here x(k+1) = F x + G u and y = H x. Where a book writes G, H and C,
 _STARTS = re.compile(r"(?:[,;]|[,;\s]with\b)\s*(?=[A-Za-z]\w{0,40}[(\[]\s*-?\d+\s*[)\]]\s*=)")
 
 
-def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks: tuple[str, ...] = ()) -> Problem:
+def read_problem(plant: Any, given: Mapping[str, Any]) -> Problem:
     for key in given:
         if key not in KEYS:
             raise unknown_name("key", key, KEYS)
@@ -83,7 +83,7 @@ def read_problem(plant: Any, given: Mapping[str, Any], title: str = "", remarks:
         problem = replace(problem, gain=reader.scalar(given["gain"], "gain"))
     decimals = problem.decimals or reader.saw_decimals
     relations = tuple(reader.inequalities(given.get("assume", []), "assume"))
-    return replace(problem, relations=relations, decimals=decimals, title=title, remarks=remarks).unified().validated()
+    return replace(problem, relations=relations, decimals=decimals).unified().validated()
 
 
 def _holds(given: Any, x: str) -> bool:

@@ -53,7 +53,7 @@ class Pairs(tuple[Pair, ...]):
 
     def _page(self) -> Page:
         problem = self._solution.problem
-        page = presentation.page(self._solution, [], Look())
+        page = presentation.page(self._solution.fresh(), [], Look())
         names = [x.name for x in symbols_in(entries(list(map(list, self)))) if x not in (s, t, z)]
         notation = self._look.notation.fitted(names, getattr(problem.period, "name", None), problem.index.name)
         return changed(page, subject="", notation=notation, pairs=self._table())

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
 from sympy import Expr, Ge, Gt, Symbol, log
@@ -31,6 +32,7 @@ class Problem(Symbolic):
     decimals: bool = False  # some number was given as a decimal
     title: str = ""
     remarks: tuple[str, ...] = ()
+    file: Path | None = field(default=None, compare=False)  # from which it was read
     values: tuple[tuple[Symbol, Expr], ...] = field(default=(), compare=False)  # what has been put in for parameters
     own: tuple[Symbol, ...] = field(default=(), compare=False)  # the caller's s and z, for which plain ones stand in
 

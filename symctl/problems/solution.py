@@ -32,6 +32,10 @@ class Solution:
         """A copy or a pickle holds the problem alone, and derives its results again."""
         return Solution, (replace(self.problem),)
 
+    def fresh(self) -> "Solution":
+        """Return a solution of the same problem that shares no work with this one."""
+        return Solution(replace(self.problem))
+
     def _outcome(self, result: Result) -> Conditional | SymctlError:
         if result not in self._outcomes:
             try:

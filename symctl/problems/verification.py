@@ -1,6 +1,6 @@
 """Check closed forms against mpmath's recomputation of each from its definition."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -106,6 +106,11 @@ def verify(solution: Solution, values: Mapping[Result, Any], digits: int) -> Ver
     found = digits if confirmed and not failures else 0
     several = [counts[x] for x in values if wanted[x] > 1] or list(counts.values())
     return Verification(found, min(several, default=0), confirmed, failures)
+
+
+def verify_existing(solution: Solution, results: Iterable[Result], digits: int) -> Verification:
+    """Verify those of some results that exist."""
+    return verify(solution, {x: solution.exact(x) for x in results if not solution.failure(x)}, digits)
 
 
 def _with_supports(solution: Solution, values: Mapping[Result, Any]) -> dict[Result, Any]:
