@@ -91,10 +91,15 @@ def settled(shifts: Iterable[Shift], period: Expr, given: Assumptions) -> tuple[
         else:
             count, delay = counts.pop() if len(counts) == 1 else S.One, (periods * period).expand()
             needs += [Gt(delay, (count - 1) * period, evaluate=False), Le(delay, count * period, evaluate=False)]
+    needs = unproven(needs, given)
+    return Assumptions([*given.relations, *needs], whole), needs
+
+
+def unproven(needs: Iterable[Relational], given: Assumptions) -> list[Relational]:
+    """Return those of some inequalities that the assumptions neither state nor prove."""
     stated = {(r.gts - r.lts, "=" in r.rel_op) for r in given.relations if r.rel_op != "!="}
     needs = [r for r in needs if not stated & {(r.gts - r.lts, False), (r.gts - r.lts, "=" in r.rel_op)}]
-    needs = [r for r in needs if not given.proves_positive(r.gts - r.lts)]
-    return Assumptions([*given.relations, *needs], whole), needs
+    return [r for r in needs if r.free_symbols and not given.proves_positive(r.gts - r.lts)]
 
 
 def whole_periods(periods: Expr, assumptions: Assumptions) -> Expr:

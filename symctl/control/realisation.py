@@ -53,7 +53,7 @@ def realise(plant: System, scope: Scope) -> StateSpace:
     _check_order(sum(block.A.rows for block in blocks), work)
     A, B = (ImmutableMatrix(diag(*(getattr(block, name) for block in blocks))) for name in "AB")
     C, D = (ImmutableMatrix.hstack(*(getattr(block, name) for block in blocks)) for name in "CD")
-    return StateSpace(A, B, C, D, plant.period, plant._decimals)
+    return StateSpace(A, B, C, D, plant.period, plant._origin)
 
 
 def _check_order(order: int, work: Workspace) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
@@ -10,6 +10,7 @@ from sympy import Add, Eq, Expr, Function, I, ImmutableMatrix, MatrixBase, Rel, 
 from sympy.core.relational import Relational
 
 from symctl.errors import InputError
+from symctl.numeric.assumptions import holds
 from symctl.numeric.evaluation import Evaluator
 from symctl.symbols import entrywise, k, multiply, nodes, s, spell, symbols_in, z
 
@@ -41,26 +42,56 @@ class Symbolic:
         return replace(self, **{x.name: changed(getattr(self, x.name)) for x in fields(self) if x.compare})
 
 
+@dataclass(frozen=True)
+class Origin(Symbolic):
+    """What is known of where a system came from. It goes with every system that is made from this one."""
+
+    decimals: bool = False  # some number was given as a decimal
+    remarks: tuple[str, ...] = ()  # on how it was read
+    conditions: tuple[Relational, ...] = ()  # on a delay, which were taken for granted when it was sampled
+    assumed: tuple[Relational, ...] = ()  # the same, as the caller stated them
+    has_open_period: bool = False  # it is discrete, and T only stands in for a period that nobody gave
+
+    def __or__(self, other: Origin) -> Origin:
+        return Origin(
+            self.decimals or other.decimals,
+            tuple(dict.fromkeys((*self.remarks, *other.remarks))),
+            tuple(dict.fromkeys((*self.conditions, *other.conditions))),
+            tuple(dict.fromkeys((*self.assumed, *other.assumed))),
+            self.has_open_period and other.has_open_period,
+        )
+
+
+def check_within(before: Iterable[Relational], after: Iterable[Relational]) -> None:
+    """Refuse values that break a condition under which a system was sampled. `after` has the values put in."""
+    for condition, decided in zip(before, after, strict=True):
+        if not decided.free_symbols and not holds(decided, {}):
+            raise InputError(
+                f"The system was sampled for {spell(condition)}, and these values break that. Give c2d the values "
+                "of the period and the delay, so that it derives the system anew."
+            )
+
+
 class _Portable:
     """Hands a system to another package. Its parameters and a symbolic period take values by name."""
 
     def to_control(self: Any, /, **values: Any) -> Any:
         """Return the system for python-control, in floats."""
-        from symctl.control import exchange
+        from symctl.control import exporting
 
-        return exchange.to_control(self, values)
+        return exporting.to_control(self, values)
 
     def to_scipy(self: Any, /, **values: Any) -> Any:
         """Return the system for scipy.signal, in floats."""
-        from symctl.control import exchange
+        from symctl.control import exporting
 
-        return exchange.to_scipy(self, values)
+        return exporting.to_scipy(self, values)
 
     def to_sympy(self: Any) -> Any:
         """Return the system for sympy.physics.control, exactly. A discrete one is a function of z, with no period."""
-        from symctl.control import exchange
+        from symctl.control import exporting
 
-        return exchange.to_sympy(self)
+        return exporting.to_sympy(self)
 
 
 @dataclass(frozen=True)
@@ -75,7 +106,7 @@ class StateSpace(Symbolic, _Portable):
     C: ImmutableMatrix
     D: ImmutableMatrix
     period: Expr | None = None
-    _decimals: bool = field(default=False, compare=False, repr=False)
+    _origin: Origin = field(default=Origin(), compare=False, repr=False)
 
     @property
     def F(self) -> ImmutableMatrix:
@@ -96,7 +127,7 @@ class TransferFunction(Symbolic, _Portable):
 
     _value: Any
     period: Expr | None = None
-    _decimals: bool = field(default=False, compare=False, repr=False)
+    _origin: Origin = field(default=Origin(), compare=False, repr=False)
 
     @property
     def Gs(self) -> Any:
@@ -118,7 +149,7 @@ class DifferentialEquation(Symbolic, _Portable):
     input: str | None
     left: tuple[Expr, ...]
     right: tuple[Expr, ...]
-    _decimals: bool = field(default=False, compare=False, repr=False)
+    _origin: Origin = field(default=Origin(), compare=False, repr=False)
     period: ClassVar[None] = None
 
     @property
@@ -137,7 +168,7 @@ class Recurrence(Symbolic, _Portable):
     b: tuple[Expr, ...]
     forcing: Expr
     period: Expr
-    _decimals: bool = field(default=False, compare=False, repr=False)
+    _origin: Origin = field(default=Origin(), compare=False, repr=False)
 
     @property
     def equation(self) -> Eq:
@@ -170,6 +201,13 @@ def _in_domain(system: System, value: Any, name: str, *, discrete: bool) -> Any:
 
 class WrongDomainError(InputError, AttributeError):
     """A continuous system was asked for what only a discrete one has, or the other way round."""
+
+
+def with_period(system: System, period: Expr | None) -> System:
+    """Return a system with this period, if its own is open."""
+    if period is None or not system._origin.has_open_period or period == system.period:
+        return system
+    return replace(system, period=period, _origin=replace(system._origin, has_open_period=False))
 
 
 def size(system: System) -> tuple[int, int]:

@@ -191,7 +191,10 @@ class Comparer:
             yield {}, pair
             return
         places = [int(evaluator.values([x], 20)[0].real) for x in self._switches(pair).values()]
-        for n in sorted({*_SAMPLES, *(max(place + d, 0) for place in places for d in range(-1, 4))}):
+        samples = {*_SAMPLES, *(place + d for place in places for d in range(-1, 4))}
+        for n in sorted({*samples, *(-n for n in _SAMPLES)}):
+            if n < 0 and not self._problem.is_two_sided:
+                continue
             yield {index: S(n)}, (replace(pair[0], {index: S(n)}), replace(pair[1], {index: S(n)}))
 
     def _switches(self, expressions: Iterable[Expr]) -> dict[Expr, Expr]:
@@ -207,6 +210,8 @@ class Comparer:
         switches = self._switches([a, b]) if self._index else {}
         if not switches or not all(x.is_Rational and x < _SAMPLES[-1] for x in switches.values()):
             return proves_equal(a, b, self._index)
+        if self._problem.is_two_sided:
+            return False
         last = max(int(max(switches.values())), 0)
         late = {x: replace(x, {self._index: S(last + 1)}) for x in switches}
         changes = [late, *({self._index: S(n)} for n in range(last + 1))]

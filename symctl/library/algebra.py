@@ -10,10 +10,11 @@ from symctl.algebra.rational import Rational
 from symctl.algebra.scope import Scope
 from symctl.control import interconnection
 from symctl.control.delays import by_delay
-from symctl.control.systems import StateSpace, System, TransferFunction, size
+from symctl.control.systems import StateSpace, System, TransferFunction, size, with_period
 from symctl.errors import CannotDeriveError, DoesNotExistError, InputError
 from symctl.library.report import derive
-from symctl.library.systems import as_system, ss, tf
+from symctl.library.systems import ss, tf
+from symctl.problems.given_plant import as_system
 from symctl.problems.problem import unifier
 from symctl.problems.results.needs import unwrapped
 from symctl.problems.system_problem import as_matrix
@@ -32,6 +33,8 @@ def _alike(first: Any, second: Any) -> tuple[Any, Any]:
     pair = [as_system(first), as_system(second)]
     change = unifier(symbols_in([x for system in pair for x in system._expressions()]))
     pair = [system._changed(change) for system in pair]
+    stated = next((x.period for x in pair if x.period is not None and not x._origin.has_open_period), None)
+    pair = [with_period(system, stated) for system in pair]
     periods = list(dict.fromkeys(system.period for system in pair if not _is_gain(system)))
     if len(periods) > 1 and None in periods:
         raise InputError(
@@ -41,15 +44,16 @@ def _alike(first: Any, second: Any) -> tuple[Any, Any]:
     if len(periods) > 1:
         raise InputError(f"The periods differ: {' and '.join(map(spell, periods))}. Resample one system with d2d.")
     pair = [replace(x, period=periods[0]) if periods and isinstance(x, TransferFunction) else x for x in pair]
+    origin = replace(pair[0]._origin | pair[1]._origin, has_open_period=any(x._origin.has_open_period for x in pair))
+    pair = [replace(system, _origin=origin) for system in pair]
     convert = ss if any(isinstance(system, StateSpace) for system in pair) else tf
     return convert(pair[0]), convert(pair[1])
 
 
 def _fitted(system: Any, other: Any, side: int) -> Any:
     """Let a scalar gain stand for that gain on each of the other system's outputs or inputs."""
-    system = as_system(system)
     if _is_gain(system) and size(system) == (1, 1):
-        return TransferFunction(ImmutableMatrix(eye(size(as_system(other))[side]) * system._value))
+        return TransferFunction(ImmutableMatrix(eye(size(other)[side]) * system._value), None, system._origin)
     return system
 
 
@@ -71,6 +75,7 @@ def series(first: Any, second: Any, *more: Any) -> Any:
     >>> series("1/(s + 1)", "2/s").Gs
     2/(s*(s + 1))
     """
+    first, second = as_system(first), as_system(second)
     a, b = _alike(_fitted(first, second, 1), _fitted(second, first, 0))
     _check(size(a)[0] == size(b)[1], a, b, "in series")
     joined = (
@@ -105,6 +110,7 @@ def feedback(forward: Any, back: Any = 1, sign: int = -1) -> Any:
     """
     if sign not in (1, -1):
         raise InputError(f"sign must be -1, for negative feedback, or 1; it is {spell(sign)}.")
+    forward, back = as_system(forward), as_system(back)
     a, b = _alike(_fitted(forward, back, 1), _fitted(back, forward, 0))
     _check(size(a) == size(b)[::-1], a, b, "in a loop")
     if isinstance(a, StateSpace):
@@ -194,7 +200,7 @@ def dcgain(system: Any) -> Any:
     """
     system = tf(as_system(system))
     if system.period is not None:
-        return derive(system)["dc_gain"]
+        return derive(system)._alone("dc_gain")
 
     def entry(value: Expr) -> Expr:
         function = _rational(value, system)

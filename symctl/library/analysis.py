@@ -6,8 +6,9 @@ from sympy import Expr, ImmutableMatrix, Matrix
 
 from symctl.control.systems import StateSpace, System, TransferFunction, size
 from symctl.errors import CannotDeriveError, InputError, unknown_name
-from symctl.library.report import Report, derive
-from symctl.library.systems import as_system, ss
+from symctl.library.report import Report, derive, derive_system
+from symctl.library.systems import ss
+from symctl.problems.given_plant import as_system
 from symctl.symbols import entries, spell, symbols_in
 
 _FORMS = {"controllable": "canonical", "observable": "observable", "modal": "modal", "kalman": "kalman"}
@@ -45,7 +46,7 @@ def pathological_periods(plant: Any, *, assume: Any = None) -> list[Expr]:
     >>> pathological_periods("1/((s^2 + 2s + 10)(s + 4))")
     [pi/3]
     """
-    return _unconditional(derive(as_system(plant), assume=assume), "pathological_periods")
+    return _unconditional(derive_system(plant, assume=assume), "pathological_periods")
 
 
 def standard_form(system: Any, form: str, *, period: Any = None, assume: Any = None) -> tuple[StateSpace, Matrix]:
@@ -58,9 +59,9 @@ def standard_form(system: Any, form: str, *, period: Any = None, assume: Any = N
     """
     if form not in _FORMS:
         raise unknown_name("form", str(form), _FORMS)
-    system, name = as_system(system), _FORMS[form]
+    system, name = as_system(system, period=period, assume=assume), _FORMS[form]
     report, (outputs, inputs) = derive(system, period=period, assume=assume), size(system)
-    P = report[f"to_{name}"]
+    P = report._alone(f"to_{name}")
     shapes = {
         f"F_{name}": P.shape,
         f"G_{name}": (P.rows, inputs),
@@ -68,7 +69,7 @@ def standard_form(system: Any, form: str, *, period: Any = None, assume: Any = N
         "D": (outputs, inputs),
     }
     F, G, H, D = (ImmutableMatrix(report[x] if min(shape) else Matrix.zeros(*shape)) for x, shape in shapes.items())
-    return StateSpace(F, G, H, D, report._problem.period), P
+    return StateSpace(F, G, H, D, report._problem.period, report._problem.origin), P
 
 
 def stability(system: Any, *, assume: Any = None) -> Any:
@@ -77,7 +78,7 @@ def stability(system: Any, *, assume: Any = None) -> Any:
     >>> stability("1/(s^2 + 4)")
     'marginally_stable'
     """
-    return derive(_with_states(system), assume=assume)["stability"]
+    return derive(_with_states(system, assume=assume), assume=assume)._alone("stability")
 
 
 def jury(poly: Any, gain: Any = None, *, assume: Any = None) -> Report:
@@ -99,7 +100,7 @@ def gain_range(plant: Any, controller: Any = None, gain: Any = None, *, period: 
     >>> gain_range("1/(z (z - 1))"), gain_range("K/s", period=1)
     (Interval.open(0, 1), Interval.open(0, 2))
     """
-    system = _with_states(plant)
+    system = _with_states(plant, gain=gain, period=period, assume=assume)
     if controller is None:
         names = {x.name for x in symbols_in(system._expressions())}
         own = sorted(name for name in names if (name[0] in "Kk" if gain is None else name == str(gain)))
@@ -118,12 +119,13 @@ def period_range(plant: Any, controller: Any = None, *, method: str | None = Non
     >>> period_range("1/(s^2 + 2s + 5)", method="forward_euler")
     Interval.open(0, 2/5)
     """
-    return _unconditional(derive(_with_states(plant), Dz=controller, method=method, assume=assume), "period_range")
+    system = _with_states(plant, assume=assume)
+    return _unconditional(derive(system, Dz=controller, method=method, assume=assume), "period_range")
 
 
-def _with_states(given: Any) -> System:
+def _with_states(given: Any, **context: Any) -> System:
     """Refuse a matrix or a polynomial, which would otherwise be read as a transfer function."""
-    system = as_system(given)
+    system = as_system(given, **context)
     if isinstance(system, TransferFunction) and not isinstance(given, System):
         variables = [x for x in symbols_in(entries(system._value)) if x.name in ("s", "z")]
         if all(entry.is_polynomial(*variables) or not variables for entry in entries(system._value)):

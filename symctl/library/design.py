@@ -7,8 +7,8 @@ from sympy import ImmutableMatrix, Matrix
 from symctl.control.observers import KINDS
 from symctl.control.systems import StateSpace, TransferFunction, size
 from symctl.errors import InputError, unknown_name
-from symctl.library.report import Report, derive
-from symctl.library.systems import as_system, ss
+from symctl.library.report import Report, derive_system
+from symctl.library.systems import ss
 from symctl.reading.values import Reader
 from symctl.symbols import replace, symbols_in, z
 
@@ -19,7 +19,7 @@ def deadbeat(system: Any, *, period: Any = None, sign: int = 1, assume: Any = No
     >>> deadbeat("1/s^2")
     Matrix([[-1/T**2, -3/(2*T)]])
     """
-    return derive(as_system(system), period=period, sign=sign, assume=assume)["K"]
+    return derive_system(system, period=period, sign=sign, assume=assume)._alone("K")
 
 
 def assign_poles(
@@ -35,7 +35,7 @@ def assign_poles(
     if poles is None and poles_s is None:
         raise InputError("Give the poles, or poles_s. For all of them at zero there is deadbeat.")
     wanted = {"wanted_poles": poles, "wanted_poles_s": poles_s}
-    return derive(as_system(system), **wanted, period=period, sign=sign, assume=assume)["K"]
+    return derive_system(system, **wanted, period=period, sign=sign, assume=assume)._alone("K")
 
 
 def acker(A: Any, B: Any, poles: Any) -> Matrix:
@@ -56,7 +56,7 @@ def _report(system: Any, kind: str, **given: Any) -> tuple[Report, str]:
     """Return the report, and the ending of the names for this kind of observer."""
     if kind not in KINDS:
         raise unknown_name("kind of observer", str(kind), KINDS)
-    return derive(as_system(system), **given), "" if kind == "predictor" else f"_{kind}"
+    return derive_system(system, **given), "" if kind == "predictor" else f"_{kind}"
 
 
 def observer_gain(
@@ -78,7 +78,7 @@ def observer_gain(
     """
     given = {"observer_poles": poles, "observer_poles_s": poles_s, "period": period, "sign": sign, "assume": assume}
     report, ending = _report(system, kind, **given)
-    return report[f"L{ending}"]
+    return report._alone(f"L{ending}")
 
 
 def observer(
@@ -101,7 +101,7 @@ def observer(
     G = Matrix.hstack(*drive)
     direct = estimate[:, V.rows :].row_join(Matrix.zeros(estimate.rows, V.rows + G.cols - estimate.cols))
     F, G, H, D = map(ImmutableMatrix, (V, G, estimate[:, : V.rows], direct))
-    return StateSpace(F, G, H, D, report._problem.period)
+    return StateSpace(F, G, H, D, report._problem.period, report._problem.origin)
 
 
 def compensator(
@@ -120,5 +120,7 @@ def compensator(
     """
     given = {"wanted_poles": wanted_poles, "observer_poles": observer_poles, "period": period, "assume": assume}
     report, ending = _report(system, kind, **given)
-    value = report[f"compensator{ending}"]
-    return TransferFunction(ImmutableMatrix(value) if isinstance(value, Matrix) else value, report._problem.period)
+    value, problem = report._alone(f"compensator{ending}"), report._problem
+    return TransferFunction(
+        ImmutableMatrix(value) if isinstance(value, Matrix) else value, problem.period, problem.origin
+    )

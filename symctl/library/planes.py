@@ -7,8 +7,8 @@ from sympy import Abs, Expr, I, S, arg, atan2, exp, floor, log, pi, sin, sqrt
 from symctl.control import planes
 from symctl.control.wanted_poles import parts
 from symctl.errors import DoesNotExistError, InputError
-from symctl.library.report import derive
-from symctl.library.systems import as_system
+from symctl.library.report import derive, derive_system
+from symctl.problems.given_plant import as_system
 from symctl.reading.values import Reader
 from symctl.symbols import T, spell
 
@@ -82,7 +82,7 @@ def longest_period(poles: Any, *, assume: Any = None) -> Expr:
         heights = [parts(pole)[1] for pole in Reader().complex_list(poles, "the poles", set())]
         return planes.highest_as_period(list(dict.fromkeys(Abs(x) for x in heights if x != 0)))
     try:
-        return derive(as_system(poles), assume=assume)["longest_period"]
+        return derive_system(poles, assume=assume)._alone("longest_period")
     except DoesNotExistError:
         return S.Infinity
 

@@ -13,7 +13,7 @@ from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanAtom
 
-from symctl.errors import CannotDeriveError, InputError, checked_digits
+from symctl.errors import CannotDeriveError, InputError, checked_digits, warn
 from symctl.notes import documents, terminal
 from symctl.notes.page import Page
 from symctl.numeric.decimals import Decimals
@@ -21,13 +21,14 @@ from symctl.pool import Pool
 from symctl.problems import presentation
 from symctl.problems.files import read_file
 from symctl.problems.given import read_problem
+from symctl.problems.given_plant import as_system
 from symctl.problems.problem import Problem
 from symctl.problems.results import chosen, look_up
 from symctl.problems.results.result import Result
 from symctl.problems.showing import Look
 from symctl.problems.solution import Solution
 from symctl.problems.verification import Verification, verify_existing
-from symctl.symbols import entrywise, replace
+from symctl.symbols import entrywise, replace, spell
 
 if TYPE_CHECKING:
     from symctl.homework.marker import Marker
@@ -77,6 +78,17 @@ class Report:
     def __contains__(self, name: object) -> bool:
         with self._solutions.lent() as solution:
             return any(result.name == name for result in chosen(solution.problem, "all"))
+
+    def _alone(self, name: str) -> Any:
+        """Return a result to a caller who will not see its conditions, and warn of any on a delay."""
+        value = self[name]
+        self._warn_of_delay()
+        return value
+
+    def _warn_of_delay(self) -> None:
+        if conditions := self._problem.delay_conditions:
+            listing = " and ".join(map(spell, conditions))
+            warn(f"This holds only if {listing}. Give values to the period and the delay, or say so in assume.")
 
     def _stated_conditions(self, name: str) -> list[Relational]:
         with self._solutions.lent() as solution:
@@ -340,6 +352,11 @@ def derive(plant: Any = None, **given: Any) -> Report:
     Matrix([[-1/T**2, -3/(2*T)]])
     """
     return Report(Solution(read_problem(plant, given)))
+
+
+def derive_system(system: Any, **given: Any) -> Report:
+    """Return the report for something that must be a system, so that a gain or a polynomial is read as one too."""
+    return derive(as_system(system, **given), **given)
 
 
 def load(source: str | os.PathLike[str]) -> Report:

@@ -4,8 +4,7 @@ from typing import Any
 
 from sympy import Matrix
 
-from symctl.library.report import derive
-from symctl.library.systems import as_system
+from symctl.library.report import derive_system
 
 
 def pulse_response(system: Any, *, period: Any = None, assume: Any = None) -> Any:
@@ -14,7 +13,7 @@ def pulse_response(system: Any, *, period: Any = None, assume: Any = None) -> An
     >>> pulse_response("z/(z - a)")
     a**k
     """
-    return derive(as_system(system), period=period, assume=assume)["pulse_response"]
+    return derive_system(system, period=period, assume=assume)._alone("pulse_response")
 
 
 def step_response(system: Any, *, period: Any = None, assume: Any = None) -> Any:
@@ -23,7 +22,7 @@ def step_response(system: Any, *, period: Any = None, assume: Any = None) -> Any
     >>> step_response("a/(s + a)")
     1 - exp(-T*a*k)
     """
-    return derive(as_system(system), period=period, assume=assume)["step"]
+    return derive_system(system, period=period, assume=assume)._alone("step")
 
 
 def ramp_response(system: Any, *, period: Any = None, assume: Any = None) -> Any:
@@ -32,7 +31,7 @@ def ramp_response(system: Any, *, period: Any = None, assume: Any = None) -> Any
     >>> ramp_response("1/(z - 1)")
     T*k*(k - 1)/2
     """
-    return derive(as_system(system), period=period, assume=assume)["ramp"]
+    return derive_system(system, period=period, assume=assume)._alone("ramp")
 
 
 def response(
@@ -44,7 +43,7 @@ def response(
     >>> response(recurrence("y(k+2) = 3 y(k+1) - 2 y(k)"), initial="y(0) = 0, y(1) = 1")
     2**k - 1
     """
-    return derive(as_system(system), u=u, x0=x0, initial=initial, period=period, assume=assume)["y"]
+    return derive_system(system, u=u, x0=x0, initial=initial, period=period, assume=assume)._alone("y")
 
 
 def transition(system: Any, intervals: Any, *, assume: Any = None) -> tuple[Matrix, Matrix]:
@@ -53,5 +52,5 @@ def transition(system: Any, intervals: Any, *, assume: Any = None) -> tuple[Matr
     >>> transition("1/s", "[h1, h2]")
     (Matrix([[1]]), Matrix([[h1, h2]]))
     """
-    report = derive(as_system(system), intervals=intervals, assume=assume)
+    report = derive_system(system, intervals=intervals, assume=assume)
     return report["F_uneven"], report["G_uneven"] if "G_uneven" in report else Matrix(report["F_uneven"].rows, 0, [])

@@ -4,12 +4,12 @@ from typing import Any
 
 from sympy import Expr, MatrixBase
 
-from symctl.control.exchange import adopted
+from symctl.control.importing import adopted
 from symctl.control.systems import TransferFunction
 from symctl.errors import CannotDeriveError, InputError
 from symctl.library.report import derive
 from symctl.notes.notation import Notation
-from symctl.problems.given import holds_s
+from symctl.problems.given_plant import holds_s
 from symctl.reading.sequences import read_sequences
 from symctl.reading.values import Reader
 from symctl.symbols import T, k, spell
@@ -23,17 +23,26 @@ def ztransform(f: Any, period: Any = T, *, assume: Any = None) -> Expr:
     >>> ztransform("1/s^2")
     T*z/(z - 1)**2
     """
-    key = "Fs" if isinstance(f := adopted(f), TransferFunction) or holds_s(f) else "f"
-    return derive(**{key: f}, period=period, assume=assume)["Fz"]
+    key = "Fs" if isinstance(f := adopted(f, "s"), TransferFunction) or holds_s(f) else "f"
+    report = derive(**{key: f}, period=period, assume=assume)
+    problem = report._problem
+    if limits := [x for x in problem.delay_conditions if x.free_symbols <= problem.period.free_symbols]:
+        raise CannotDeriveError(
+            f"The delay is a number and the period is not, so no one formula holds. That for {spell(limits[0])} does: "
+            "pass it as assume, or give the period a value."
+        )
+    return report._alone("Fz")
 
 
 def inverse_ztransform(Fz: Any, *, assume: Any = None) -> Expr:
     """Return the sequence of a causal rational function of z, for every k from 0.
 
+    With a region of convergence such as ``assume="abs(z) < 2"``, the sequence is two-sided, and holds for every k.
+
     >>> inverse_ztransform("z/(z^2 + 1)")
     sin(pi*k/2)
     """
-    return derive(Fz=Fz, assume=assume)["f"]
+    return derive(Fz=Fz, assume=assume)._alone("f")
 
 
 def partial_fractions(Fz: Any, *, assume: Any = None) -> Expr:
@@ -51,7 +60,7 @@ def samples(Fz: Any, count: int) -> list[Expr]:
     >>> samples("z/(z^2 - z - 1)", 7)
     [0, 1, 1, 2, 3, 5, 8]
     """
-    return derive(Fz=Fz, count=count)["samples"]
+    return derive(Fz=Fz, count=count)._alone("samples")
 
 
 def initial_value(Fz: Any) -> Expr:

@@ -8,22 +8,23 @@ from sympy import ImmutableMatrix, MatrixBase, S
 from symctl.algebra.scope import Scope
 from symctl.control import reading
 from symctl.control.continuous import with_held_input
-from symctl.control.exchange import adopted
+from symctl.control.importing import adopted
 from symctl.control.realisation import realise
-from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, System, TransferFunction, size
-from symctl.errors import InputError
+from symctl.control.systems import (
+    DifferentialEquation,
+    Origin,
+    Recurrence,
+    StateSpace,
+    System,
+    TransferFunction,
+    size,
+    with_period,
+)
+from symctl.errors import InputError, warn
 from symctl.library.report import Report, derive
-from symctl.problems.given import way_of
+from symctl.problems.given_plant import as_system, way_of
 from symctl.reading.values import Reader
 from symctl.symbols import T, s, z
-
-
-def as_system(given: Any) -> System:
-    """Return a system as it is, and read anything else as an equation or a transfer function."""
-    if isinstance(given := adopted(given), System):
-        return given
-    readers: dict[str, Any] = {"ode": ode, "recurrence": recurrence}
-    return readers.get(way_of(given), reading.transfer_function)(given)
 
 
 def ss(A: Any, B: Any = None, C: Any = None, D: Any = None, period: Any = None) -> StateSpace:
@@ -36,7 +37,8 @@ def ss(A: Any, B: Any = None, C: Any = None, D: Any = None, period: Any = None) 
     [  0],
     [1/2]])
     """
-    if isinstance(system := adopted(A), System):
+    is_matrix = isinstance(A, tuple) and len({len(row) if hasattr(row, "__len__") else 0 for row in A} | {len(A)}) == 1
+    if isinstance(system := A if is_matrix else adopted(A), System):
         _alone(B, C, D, period)
     else:
         try:
@@ -67,7 +69,13 @@ def tf(numerator: Any, denominator: Any = None, period: Any = None) -> TransferF
     >>> tf("z/(z - 0.5)", period=0.1)
     tf(z/(z - 1/2), period=1/10)
     """
-    if not isinstance(numerator := adopted(numerator), System):
+    if not isinstance(numerator, tuple | str) or (denominator is None and period is None):
+        numerator = adopted(numerator)
+    elif (
+        denominator is None and isinstance(system := adopted(numerator, "z"), System) and system._origin.has_open_period
+    ):
+        numerator, period = with_period(system, reading.read_period(period, Reader())), None
+    if not isinstance(numerator, System):
         return reading.transfer_function(numerator, denominator, period)
     _alone(denominator, period)
     if isinstance(numerator, TransferFunction):
@@ -110,7 +118,7 @@ def recurrence(equation: Any, period: Any = None) -> Recurrence:
         raise InputError("A continuous system has no recurrence. Convert it with c2d.")
     report = derive(equation)
     a, b = (tuple(report[name]) for name in ("a_coeffs", "b_coeffs"))
-    return Recurrence("y", "u", a, b, S.Zero, equation.period, equation._decimals)
+    return Recurrence("y", "u", a, b, S.Zero, equation.period, equation._origin)
 
 
 def c2d(
@@ -141,11 +149,14 @@ def c2d(
     >>> c2d(tf("1/s"), T, "tustin").Gz
     T*(z + 1)/(2*(z - 1))
     """
-    system = as_system(system)
+    system = as_system(system, "s", period=period, assume=assume)
+    if isinstance(system, TransferFunction) and size(system)[0] == 2 and not system._value.has(s):
+        warn("This is read as a matrix of gains. Give coefficients as tf(numerator, denominator).")
     if system.period is not None:
         raise InputError("The system is discrete already. Resample it with d2d.")
     options = {"delay": delay, "prewarp": prewarp, "matched_zeros": matched_zeros, "assume": assume}
     report = derive(system, period=period, method=method, **options)
+    report._warn_of_delay()
     period = report._problem.period
     return (
         _state_space(report, system, "FGHD", period)
@@ -162,7 +173,7 @@ def d2c(system: Any, method: str = "zoh", *, prewarp: Any = None, assume: Any = 
     >>> d2c(tf("(1 - exp(-a T))/(z - exp(-a T))")).Gs
     a/(a + s)
     """
-    system = as_system(system)
+    system = as_system(system, "z", assume=assume)
     if system.period is None:
         raise InputError("The system is continuous already.")
     report = derive(system, method=method, prewarp=prewarp, assume=assume)
@@ -177,7 +188,7 @@ def d2d(system: Any, period: Any, method: str = "zoh", *, assume: Any = None) ->
     >>> d2d(tf("1/(z - 1/2)", period=1), 2).Gz
     3/(2*(z - 1/4))
     """
-    system = as_system(system)
+    system = as_system(system, "z", assume=assume)
     ratio = system.period and reading.read_period(period, Reader()) / system.period
     if method != "zoh" or not (ratio and ratio.is_Integer):
         return c2d(d2c(system, method, assume=assume), period, method)
@@ -185,7 +196,9 @@ def d2d(system: Any, period: Any, method: str = "zoh", *, assume: Any = None) ->
     states = ss(system)
     n = states.A.rows
     power = ImmutableMatrix(derive(matrix=with_held_input(states), function=f"x^{ratio}")["value"])
-    slower = replace(states, A=power[:n, :n], B=power[:n, n:], period=system.period * ratio)
+    slower = replace(
+        states, A=power[:n, :n], B=power[:n, n:], period=system.period * ratio, _origin=states._origin | Origin()
+    )
     return slower if isinstance(system, StateSpace) else tf(slower)
 
 
@@ -197,7 +210,7 @@ def _alone(*others: Any) -> None:
 def _transfer_function(report: Report, system: System, period: Any) -> TransferFunction:
     value = report["Gs" if period is None else "Gz"]
     return TransferFunction(
-        ImmutableMatrix(value) if isinstance(value, MatrixBase) else value, period, system._decimals
+        ImmutableMatrix(value) if isinstance(value, MatrixBase) else value, period, _origin(report, system, period)
     )
 
 
@@ -209,4 +222,9 @@ def _state_space(report: Report, system: StateSpace, names: Any, period: Any) ->
         ImmutableMatrix(report[x]) if min(shape) else ImmutableMatrix.zeros(*shape)
         for x, shape in zip(names[1:], shapes, strict=True)
     )
-    return StateSpace(A, B, C, D, period, system._decimals)
+    return StateSpace(A, B, C, D, period, _origin(report, system, period))
+
+
+def _origin(report: Report, system: System, period: Any) -> Origin:
+    """Return what a converted system carries: all that its source did, and the conditions of the conversion."""
+    return system._origin if period == system.period else system._origin | report._problem.origin

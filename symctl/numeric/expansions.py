@@ -27,6 +27,23 @@ def summed(calculator: Calculator, f: Expr, k: Symbol, z: Any, last_change: int)
     raise CannotDeriveError("Its series does not settle.")
 
 
+def laurent(calculator: Calculator, Fz: Expr, z: Symbol, ring: tuple[Any, Any], samples: list[int]) -> list[Any]:
+    """Return f(k), the mean of F(z) z^k over a circle in a ring. The trapezoidal rule converges geometrically there."""
+    context, (inner, outer) = calculator.context, ring
+    inner = inner or outer / 1024
+    radius = context.sqrt(inner * outer)
+    top, bottom = fraction(calculator, Fz, z)
+    count = int(context.prec / context.log(outer / radius, 2)) + 2 * max(map(abs, [*samples, *top, *bottom])) + 2
+    if count > _MAX_TERMS:
+        raise CannotDeriveError("The region of convergence is too narrow to integrate in.")
+    points = [radius * context.expjpi(context.mpf(2 * n) / count) for n in range(count)]
+    values = [
+        context.fsum(c * w**n for n, c in top.items()) / context.fsum(c * w**n for n, c in bottom.items())
+        for w in points
+    ]
+    return [context.fsum(value * w**k for value, w in zip(values, points, strict=True)) / count for k in samples]
+
+
 def growth(calculator: Calculator, f: Expr, k: Symbol, start: int) -> Any:
     """Return about the factor by which a sequence grows from one sample to the next, or 1 if that is more."""
     early, late = (max(abs(calculator.number(f.subs(k, start + n + j))) for j in range(5)) for n in (20, 60))

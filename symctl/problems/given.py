@@ -6,15 +6,26 @@ from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, ImmutableMatrix, MatrixBase, S, Symbol
+from sympy.core.relational import Relational
 
 from symctl import symbols
-from symctl.control import reading
+from symctl.control import reading, rounded_poles
 from symctl.control.delays import by_delay, index_for
-from symctl.control.exchange import adopted
+from symctl.control.importing import adopted
 from symctl.control.matched import ZEROS_AT_MINUS_ONE
-from symctl.control.systems import Recurrence, Symbolic, System, TransferFunction, check_constant, size
+from symctl.control.systems import (
+    Origin,
+    Recurrence,
+    Symbolic,
+    System,
+    TransferFunction,
+    check_constant,
+    size,
+    with_period,
+)
 from symctl.errors import MAX_DELAY, MAX_STATES, CannotDeriveError, InputError, unknown_name
 from symctl.problems import given_design as design
+from symctl.problems.given_plant import declared_names, read_system, way_of
 from symctl.problems.limits import LIMITS, Limits, SecondOrderProblem
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
@@ -22,11 +33,11 @@ from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.problem import Problem
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.system_problem import METHODS, SystemProblem
+from symctl.problems.two_sided_problem import TwoSidedProblem, bounds_of
 from symctl.reading import functions
 from symctl.reading.arithmetic import Refused, shape
 from symctl.reading.recurrences import read_initial
 from symctl.reading.sequences import as_one, check_period_is_T, read_sequences
-from symctl.reading.tokens import plain
 from symctl.reading.values import Reader, complex_name
 from symctl.symbols import entries, entrywise, spell, symbols_in
 
@@ -61,7 +72,8 @@ def read_problem(plant: Any, given: Mapping[str, Any]) -> Problem:
     for key in given:
         if key not in KEYS:
             raise unknown_name("key", key, KEYS)
-    plant, given = adopted(plant), {key: adopted(value) for key, value in given.items() if value is not None}
+    plant = adopted(plant)
+    given = {key: _adopted(key, value) for key, value in given.items() if value is not None}
     ways = [key for key in _WITH if key in given] + ([] if plant is None else [_way_with(plant, given)])
     if not ways and "Dz" not in given and given.keys() & set(LIMITS):  # limits alone give a region for the poles
         ways = ["damping_ratio"]
@@ -75,69 +87,66 @@ def read_problem(plant: Any, given: Mapping[str, Any]) -> Problem:
         )
     if strays:
         raise InputError(f"{strays[0]} does not go with {ways[0]}, which takes: {', '.join(_WITH[ways[0]])}, assume.")
-    way, reader = ways[0], Reader()
+    way, reader = ways[0], Reader(declared_names(given))
     given = given if plant is None else {**given, way: plant}
     readers = {"matrix": _matrix, "poly": _polynomial, "damping_ratio": _second_order}
     problem = readers.get(way, _signal if way in ("f", "Fs", "Fz") else _system)(way, given, reader)
     if "gain" in given:
         problem = replace(problem, gain=reader.scalar(given["gain"], "gain"))
-    decimals = problem.decimals or reader.saw_decimals
-    relations = tuple(reader.inequalities(given.get("assume", []), "assume"))
-    return replace(problem, relations=relations, decimals=decimals).unified().validated()
+    relations = reader.inequalities(given.get("assume", []), "assume")
+    problem = replace(problem, decimals=problem.decimals or reader.saw_decimals)
+    problem = replace(problem, remarks=tuple(dict.fromkeys((*problem.remarks, *reader.remarks))))
+    known = {symbol.name for symbol in problem.parameters}  # a parameter may have dropped out of an inherited relation
+    problem = replace(problem, relations=tuple(x for x in problem.relations if known >= set(map(str, x.free_symbols))))
+    region = [x for x in relations if way == "Fz" and any(symbol.name == "z" for symbol in x.free_symbols)]
+    relations = [*problem.relations, *(x for x in relations if x not in region)]
+    problem = replace(problem, relations=tuple(dict.fromkeys(relations))).unified().validated()
+    return _in_region(problem, region) if isinstance(problem, SignalProblem) and region else problem
 
 
-def _holds(given: Any, x: str) -> bool:
-    if isinstance(given, str):
-        given = plain(given, "the plant")
-        return bool(re.search(rf"(?<![A-Za-z_]){x}\b|(?<![a-z]){x}[+^)]|[A-Z]{x}[+^)]", given))
-    return any(symbol.name == x for symbol in getattr(given, "free_symbols", ()))
+def _adopted(key: str, value: Any) -> Any:
+    """Return another package's system as one of ours. Under any other key a tuple is a list."""
+    if key in ("Gs", "Gz", "Dz", "Fs", "Fz"):
+        return adopted(value, key[1])
+    return value if isinstance(value, tuple | str) else adopted(value)
 
 
-def holds_s(given: Any) -> bool:
-    """Tell whether a text or an expression is a function of s."""
-    return _holds(given, "s")
-
-
-def way_of(plant: Any) -> str:
-    """Tell what kind of thing was passed without a keyword."""
-    if isinstance(plant, Recurrence):
-        return "recurrence"
-    if isinstance(plant, System):
-        return "Gs" if plant.period is None else "Gz"
-    has_s, has_z = _holds(plant, "s"), _holds(plant, "z")
-    if getattr(plant, "is_Equality", False):
-        return "ode" if "Derivative" in str(plant) else "recurrence"
-    if isinstance(plant, str) and "=" in plant and not (has_s or has_z):
-        return "recurrence" if re.search(r"\w[(\[_]\s*[kn]T?\b", plain(plant, "the plant")) else "ode"
-    return "Gz" if has_z and not has_s else "Gs"
+def _in_region(problem: SignalProblem, region: list[Relational]) -> Problem:
+    inner, outer = bounds_of(region)
+    if outer is not None:
+        common = {
+            name: getattr(problem, name) for name in ("period", "relations", "index", "decimals", "remarks", "own")
+        }
+        return TwoSidedProblem(signal=problem.signal, inner=inner, outer=outer, **common)
+    radius = problem.scope.names.resolve(problem.transform.radius())
+    if problem.assumptions.proves_positive(radius - inner):
+        raise InputError(
+            f"F(z) has a pole with abs(z) = {spell(radius)}, so it does not converge for abs(z) > {spell(inner)}."
+        )
+    return problem
 
 
 def _way_with(plant: Any, given: Mapping[str, Any]) -> str:
     """A polynomial in z is no causal system, so on its own it is a characteristic polynomial."""
-    way = way_of(plant)
+    way = way_of(plant, declared_names(given))
     if way != "Gz" or isinstance(plant, System) or given.keys() - {"gain", "assume"}:
         return way
     if isinstance(plant, str) and design.without_zero(plant) != plant:
         return "poly"
     if isinstance(plant, str) and re.match(r"\s*G\(z\)\s*=", plant):
         return way
-    value = reading.transfer_function(plant)._value
+    value = reading.transfer_function(plant, None, True, Reader(declared_names(given)))._value
     variables = [x for x in value.free_symbols if x.name == "z"]
     return "poly" if variables and not isinstance(value, MatrixBase) and value.is_polynomial(*variables) else way
 
 
 def _plant(way: str, given: Mapping[str, Any]) -> System:
-    period, value = given.get("period", True), given[way]
-    if isinstance(value, System):
-        return value
-    if way in "AF":
+    if way in "AF" and not isinstance(given[way], System):
         A, B, C, D = (given.get(x) for x in ("ABCD" if way == "A" else "FGHD"))
-        return reading.state_space(A, B, C, D, way == "F" and period)
-    if way == "ode":
-        return reading.differential_equation(value)
-    if way == "recurrence":
-        return reading.recurrence(value, period)
-    system = reading.transfer_function(value, period=way == "Gz" and period)
+        return reading.state_space(A, B, C, D, way == "F" and given.get("period", True))
+    system = read_system(way, given[way], given)
+    if isinstance(given[way], System) or not isinstance(system, TransferFunction):
+        return system
     if way == "Gs":
         check_constant(entries(system._value), "G(s)", allowed="s")
     if way[1] not in {symbol.name for symbol in symbols_in(entries(system._value))}:
@@ -152,10 +161,11 @@ def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     if way == "recurrence" and isinstance(given[way], str) and "initial" not in given:
         given = {**given, **dict(zip((way, "initial"), _STARTS.split(given[way], 1), strict=False))}
     plant = _plant(way, given)
-    own = plant.period or (given["Dz"].period if isinstance(given.get("Dz"), System) else None)
-    period = reader.period(given["period"]) if "period" in given else own or symbols.T
-    if plant.period is not None and str(plant.period) != str(period):
-        raise InputError(f"The system has the period {spell(plant.period)}, not {spell(period)}. Resample it with d2d.")
+    reader.declared |= {x.name for x in symbols_in(plant._expressions())} - {"s", "z", "k"}
+    if "Dz" in given:
+        given = {**given, "Dz": design.read_controller(given["Dz"], reader)}
+    plant, period = _with_one_period(plant, given, reader)
+    origin = plant._origin | given["Dz"]._origin if "Dz" in given else plant._origin
     plant, delay = _without_delay(plant)
     method = str(given.get("method", "zoh")).lower()
     method = _OTHER_NAMES.get(method, method)
@@ -192,9 +202,33 @@ def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
         options["u"] = _inputs(read_sequences(given["u"], "u", reader, index, period, names), size(plant)[1], index)
     if "x0" in options:
         options["x0"] = ImmutableMatrix(options["x0"])
-    common = {"period": period, "index": index, "decimals": plant._decimals, "sign": int(sign)}
+    common = {"period": period, "index": index, "sign": int(sign), **_inherited(origin)}
     kind = LoopProblem if "Dz" in given else SystemProblem
     return kind(plant=plant, method=method, matched_zeros=at_minus_one, **common, **options)
+
+
+def _with_one_period(plant: System, given: Mapping[str, Any], reader: Reader) -> tuple[System, Expr]:
+    """Return the plant and the period: the one that is given, or else the plant's or the controller's own."""
+    stated = [
+        x.period for x in (plant, given.get("Dz")) if x and x.period is not None and not x._origin.has_open_period
+    ]
+    period = stated[0] if stated else symbols.T
+    if not reading.is_open(given.get("period", True)):
+        period = reader.period(given["period"])
+    plant = with_period(plant, period)
+    if plant.period is not None and str(plant.period) != str(period):
+        raise InputError(f"The system has the period {spell(plant.period)}, not {spell(period)}. Resample it with d2d.")
+    return plant, period
+
+
+def _inherited(origin: Origin) -> dict[str, Any]:
+    """Return the fields that a problem takes over from the system that it is about."""
+    return {
+        "decimals": origin.decimals,
+        "remarks": origin.remarks,
+        "inherited": origin.conditions,
+        "relations": origin.assumed,
+    }
 
 
 def _expressions(value: Any) -> list[Expr]:
@@ -227,17 +261,21 @@ def _inputs(value: Any, count: int, index: Symbol) -> tuple[Expr, ...]:
 
 
 def _signal(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
-    period, index = reader.period(given.get("period", symbols.T)), symbols.k
+    period, index = _period(given, reader), symbols.k
     count = reader.scalar(given.get("count", SignalProblem.count), "count")
     if not (count.is_Integer and 0 < count <= MAX_DELAY):
         raise InputError(f"count must be a whole number from 1 to {MAX_DELAY:,}, not {spell(count)}.")
-    value = given[way]._value if isinstance(given[way], TransferFunction) else given[way]
+    value, origin = given[way], Origin()
+    if isinstance(value, TransferFunction):
+        value, origin = value._value, value._origin
     if way == "f":
         taken = {symbol.name for symbol in period.free_symbols}
         signal = as_one(read_sequences(value, "f", reader, index, period, taken), "f", index)
     else:
         label = f"F({way[1]})"
-        signal = reader.scalar(reader.function_of(value, label, way[1]), label)
+        signal = reader.scalar(reader.function_of(value, label, way[1], may_be_complex=way == "Fz"), label)
+        if way == "Fz":
+            rounded_poles.check_function(signal, reader)
         index, found = index_for([signal, period]), {symbol.name for symbol in signal.free_symbols}
         if way[1] not in found and (other := found & {"k", "n", "t", "s", "z"}):
             raise InputError(
@@ -247,12 +285,16 @@ def _signal(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
         if way == "Fs" and any(x.name == "T" for x in symbols_in(by_delay(signal, "s", label, strict=False))):
             check_period_is_T("The delay", period)
     check_constant([signal], way, allowed=way[1:], real=way == "Fs")
-    return SignalProblem(key=way, signal=signal, count=int(count), period=period, index=index)
+    return SignalProblem(key=way, signal=signal, count=int(count), period=period, index=index, **_inherited(origin))
+
+
+def _period(given: Mapping[str, Any], reader: Reader) -> Expr:
+    return symbols.T if reading.is_open(given.get("period", True)) else reader.period(given["period"])
 
 
 def _matrix(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     matrix = reader.matrix(
-        reader.value(given["matrix"], "matrix", lambda name: S.ImaginaryUnit if name == "I" else Symbol(name)), "matrix"
+        reader.named(given["matrix"], "matrix", lambda name: S.ImaginaryUnit if name == "I" else Symbol(name)), "matrix"
     )
     if not matrix.is_square or not 0 < matrix.rows <= MAX_STATES:
         raise InputError(f"The matrix must be square, with at most {MAX_STATES} rows, but it is {shape(matrix)}.")
@@ -260,7 +302,7 @@ def _matrix(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
         raise InputError('matrix needs a function of x, such as function="exp(x*T)".')
     names = {symbol.name for symbol in symbols_in(matrix)}
     function = reader.scalar(
-        reader.value(given["function"], "function", lambda x: complex_name(names, x, strict=False)), "function"
+        reader.named(given["function"], "function", lambda x: complex_name(names, x, strict=False)), "function"
     )
     x = next((symbol for symbol in function.free_symbols if symbol.name == "x"), None)
     if x is None or "x" in names:
@@ -277,6 +319,7 @@ def _polynomial(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     check_constant([poly], "poly", allowed="z")
     if by_delay(poly, "z", "poly").keys() != {0}:
         raise InputError("The powers of z in poly must be whole numbers.")
+    rounded_poles.check_factor(poly, reader)
     return PolynomialProblem(poly=poly, index=index_for([poly]))
 
 
@@ -286,7 +329,7 @@ def _second_order(_: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     if len(pair) == 1:
         raise InputError("Give both damping_ratio and natural_frequency. Either may be a name.")
     check_constant(list(pair.values()), "damping_ratio or natural_frequency")
-    period, limits = reader.period(given.get("period", symbols.T)), Limits.read(given, reader)
+    period, limits = _period(given, reader), Limits.read(given, reader)
     if any(x.name == "T" for x in symbols_in([*pair.values(), *limits._expressions()])):
         check_period_is_T("The frequency or a limit", period)
     return SecondOrderProblem(**pair, limits=limits, period=period, index=index_for(list(pair.values())))

@@ -14,6 +14,7 @@ from symctl.control.discrete import Discrete
 from symctl.control.systems import StateSpace, System, check_constant, size
 from symctl.control.wanted_poles import Placement
 from symctl.errors import InputError
+from symctl.problems.given_plant import is_recurrence
 from symctl.problems.limits import Limits
 from symctl.reading.sequences import check_period_is_T
 from symctl.reading.values import Reader
@@ -36,7 +37,7 @@ def read_options(
     if "Dz" in given:
         if size(plant) != (1, 1):
             raise InputError("A loop with Dz needs a plant with one input and one output.")
-        options["controller"] = _controller(given["Dz"], reader, period)
+        options["controller"] = _controller(given["Dz"], period)
     inside = [options.get("controller", period), *(x for key in options if "poles" in key for x in options[key].poles)]
     limits = Limits.read(given, reader)
     if "T" not in names and any(x.name == "T" for x in symbols_in([*inside, *limits._expressions()])):
@@ -70,20 +71,21 @@ def _placement(key: str, given: Any, reader: Reader, names: set[str]) -> Placeme
     return Placement(key, name == "s", polynomial=polynomial)
 
 
-def _controller(given: Any, reader: Reader, period: Expr) -> Expr:
-    """Read a function of z, a recurrence or a discrete system."""
-    is_recurrence = isinstance(given, str) and "=" in given and not re.search(r"(?<![A-Za-z_])z\b", given)
-    if is_recurrence or getattr(given, "is_Equality", False):
-        given = reading.recurrence(given, period)
-    if not isinstance(given, System):
-        value = reader.scalar(reader.function_of(given, "D(z)", "z"), "D(z)")
-    elif size(given) != (1, 1):
+def read_controller(given: Any, reader: Reader) -> System:
+    """Read a function of z, a recurrence or a discrete system. `reader` has the names that the plant declares."""
+    if isinstance(given, System):
+        return given
+    if is_recurrence(given) or getattr(given, "is_Equality", False):
+        return reading.recurrence(given, None, Reader(reader.declared))
+    return reading.transfer_function(given, None, True, Reader(reader.declared), "D(z)")
+
+
+def _controller(system: System, period: Expr) -> Expr:
+    if size(system) != (1, 1):
         raise InputError("Dz must have one input, the error, and one output.")
-    elif given.period not in (None, symbols.T) and str(given.period) != str(period):
-        raise InputError(f"Dz has the period {spell(given.period)}, but the loop has {spell(period)}.")
-    else:
-        value = _transfer_function(given)
-        reader.saw_decimals |= given._decimals
+    if system.period not in (None, symbols.T) and str(system.period) != str(period):
+        raise InputError(f"Dz has the period {spell(system.period)}, but the loop has {spell(period)}.")
+    value = _transfer_function(system)
     check_constant([value], "D(z)", allowed="z")
     by_delay(value, "z", "D(z)", strict=False)
     return value

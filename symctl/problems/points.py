@@ -44,4 +44,5 @@ def instants(problem: Problem, sequences: Iterable[Any]) -> list[Expr]:
     places = {whole_periods(shift.periods, problem.assumptions) for shift in shifts}
     late = sorted((x for x in places if not (x.is_number and x < _SAMPLES)), key=str)
     found = [*map(S, range(_SAMPLES)), *(x + n for x in late[:4] for n in range(-1, _SAMPLES_AFTER_A_STEP))]
+    found += map(S, range(-_SAMPLES, 0)) if problem.is_two_sided else []
     return found if inside else [S.Zero]

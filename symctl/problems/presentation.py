@@ -23,6 +23,7 @@ from symctl.problems.showing import DEFAULT_DIGITS, Look, Steps, Workings
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import METHODS, SystemProblem
+from symctl.problems.two_sided_problem import TwoSidedProblem
 from symctl.problems.verification import Verification
 from symctl.symbols import entries, entrywise, is_statement, nodes, size, symbols_in
 
@@ -73,7 +74,7 @@ def page(
         values=dict(problem.values),
         wanted_poles=wanted.poles if wanted and wanted.poles and not wanted.in_s else None,
         assumed=list(problem.relations),
-        remarks=[*problem.remarks, *_remarks(problem), *(_SHARED.format(x) for x in shared)],
+        remarks=list(dict.fromkeys([*problem.remarks, *_remarks(problem), *(_SHARED.format(x) for x in shared)])),
         law=_law(problem),
         sections=sections,
         conditions=conditions,
@@ -207,7 +208,12 @@ def subject(problem: Problem) -> str:
         return "Loop"
     if isinstance(problem, SystemProblem):
         return "Plant" if problem.is_continuous else "Discrete system"
-    subjects = {SignalProblem: "Signal", PolynomialProblem: "Polynomial", SecondOrderProblem: "Specification"}
+    subjects = {
+        SignalProblem: "Signal",
+        TwoSidedProblem: "Signal",
+        PolynomialProblem: "Polynomial",
+        SecondOrderProblem: "Specification",
+    }
     return subjects.get(type(problem), "Matrix")
 
 
@@ -218,6 +224,9 @@ def _given(problem: Problem) -> Iterator[Formula | Equation]:
     if isinstance(problem, SignalProblem):
         label = f"f({index})" if problem.key == "f" else f"F({problem.key[1]})"
         yield Formula(label, problem.signal, key=problem.key)
+    if isinstance(problem, TwoSidedProblem):
+        yield Formula("F(z)", problem.signal, key="Fz")
+        yield from (Formula(f"{side} radius", getattr(problem, side)) for side in ("inner", "outer"))
     if isinstance(problem, PolynomialProblem):
         yield Formula("p(z)", problem.poly, key="poly")
     if isinstance(problem, SecondOrderProblem) and problem.zeta is not None:

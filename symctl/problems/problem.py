@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from sympy import Expr, Ge, Gt, Symbol, log
 from sympy.core.relational import Relational
 
 from symctl import symbols
 from symctl.algebra.scope import Scope
-from symctl.control.delays import Shift, settled
-from symctl.control.systems import Change, Symbolic, check_constant
+from symctl.control.delays import Shift, settled, unproven
+from symctl.control.systems import Change, Origin, Symbolic, check_constant, check_within
 from symctl.errors import InputError, unknown_name
 from symctl.numeric.assumptions import Assumptions, holds
 from symctl.numeric.signs import possible_signs
@@ -27,6 +27,7 @@ from symctl.symbols import nodes, spell, symbols_in
 class Problem(Symbolic):
     period: Expr = symbols.T
     relations: tuple[Relational, ...] = ()
+    inherited: tuple[Relational, ...] = ()  # the conditions on a delay, under which the given system was sampled
     index: Symbol = field(default=symbols.k, compare=False)  # counts the samples
     gain: Expr | None = None  # the parameter whose stable range is sought
     decimals: bool = False  # some number was given as a decimal
@@ -35,6 +36,7 @@ class Problem(Symbolic):
     file: Path | None = field(default=None, compare=False)  # from which it was read
     values: tuple[tuple[Symbol, Expr], ...] = field(default=(), compare=False)  # what has been put in for parameters
     own: tuple[Symbol, ...] = field(default=(), compare=False)  # the caller's s and z, for which plain ones stand in
+    is_two_sided: ClassVar[bool] = False  # its sequences have samples before k = 0
 
     def shifts(self) -> Iterable[Shift]:
         """Yield each delay in the problem."""
@@ -54,7 +56,7 @@ class Problem(Symbolic):
     def _settled(self) -> tuple[Assumptions, list[Relational]]:
         positive = [Gt(self.period, 0, evaluate=False)] if self.period.free_symbols else []
         given = Assumptions([*self.relations, *positive])
-        inherent = [r for r in self._inherent() if r.free_symbols and not given.proves_positive(r.gts - r.lts)]
+        inherent = unproven([*self._inherent(), *self.inherited], given)
         assumptions, needs = settled(self.shifts(), self.period, Assumptions([*given.relations, *inherent]))
         return assumptions, [*inherent, *needs]
 
@@ -67,6 +69,19 @@ class Problem(Symbolic):
     def implied(self) -> list[Relational]:
         """What had to be taken for granted, such as 0 < tau <= T. It is among the conditions of every result."""
         return self._settled[1]
+
+    @property
+    def delay_conditions(self) -> list[Relational]:
+        """What had to be taken for granted to count a delay in whole periods."""
+        is_count = set(self.assumptions.whole).issuperset
+        return [r for r in self.implied if r not in self._inherent() and not is_count(r.free_symbols)]
+
+    @property
+    def origin(self) -> Origin:
+        """What a system that is derived from this problem must carry with it."""
+        timing = set(symbols_in([*(x.periods for x in self.shifts()), *self.inherited]))
+        assumed = tuple(r for r in self.relations if not timing.isdisjoint(r.free_symbols))
+        return Origin(self.decimals, self.remarks, tuple(self.delay_conditions), assumed)
 
     @cached_property
     def realness(self) -> list[Relational]:
@@ -125,6 +140,7 @@ class Problem(Symbolic):
             problem = self._with_values(lambda expression: substitute(expression, values))
         except Refused as refusal:
             raise InputError(f"The problem as given cannot be used at {place}. {refusal}") from None
+        check_within(self.inherited, problem.inherited)
         for before, after in zip(self.relations, problem.relations, strict=True):
             if not after.free_symbols and not holds(after, {}):
                 broken = f"{spell(before.lhs)} {before.rel_op} {spell(before.rhs)}"
@@ -132,6 +148,7 @@ class Problem(Symbolic):
         return replace(
             problem,
             relations=tuple(relation for relation in problem.relations if relation.free_symbols),
+            inherited=tuple(relation for relation in problem.inherited if relation.free_symbols),
             decimals=self.decimals or reader.saw_decimals,
             values=(*self.values, *values.items()),
         ).validated()

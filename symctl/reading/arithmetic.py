@@ -16,6 +16,7 @@ MAX_EXPONENT = 200
 _MAX_BITS = MAX_DIGITS * log2(10)
 _MAX_MATRIX_WORK = 200_000
 _TOO_LARGE = f"This number is too large to build: the limit is {MAX_DIGITS:,} digits."
+_TOO_LATE = f"This power is too large to build: the limit for a power of z is {MAX_DELAY:,}."
 _TOO_HIGH = f"This power is too large to build: the limit is an exponent of {MAX_EXPONENT}."
 
 
@@ -43,12 +44,10 @@ def checked(value: Value) -> Value:
             raise Refused("This has no finite value: it divides by zero, or the like.")
         if node.is_Rational and _bits(node) > _MAX_BITS:
             raise Refused(_TOO_LARGE)
-        if (
-            node.is_Pow
-            and node.exp.is_Rational
-            and abs(node.exp) > (MAX_DELAY if getattr(node.base, "name", "") == "z" else MAX_EXPONENT)
-        ):
-            raise Refused(_TOO_HIGH)
+        if node.is_Pow and node.exp.is_Rational:
+            is_delay = getattr(node.base, "name", "") == "z"
+            if abs(node.exp) > (MAX_DELAY if is_delay else MAX_EXPONENT):
+                raise Refused(_TOO_LATE if is_delay else _TOO_HIGH)
     return value
 
 

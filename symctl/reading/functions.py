@@ -9,7 +9,7 @@ from symctl.errors import MAX_STATES
 from symctl.numeric.evaluation import FUNCTIONS
 from symctl.reading import arithmetic
 from symctl.reading.arithmetic import Refused, Value
-from symctl.symbols import entries, nodes, s, z
+from symctl.symbols import entries, nodes, s
 
 
 def _exp(x: Expr) -> Expr:
@@ -79,22 +79,24 @@ def polynomial(coefficients: Value, variable: Expr = s) -> Expr:
     return Add(*(c * variable**n for n, c in enumerate(reversed(entries(coefficients)))))
 
 
-def _variable(period: Sequence[Value]) -> Expr:
-    return z if period and period[0] != 0 else s
+def _coefficients(factors: Sequence[Expr]) -> Value:
+    if sum(sympy.degree(x, s) for x in factors if x != 0) > 2 * MAX_STATES:
+        raise Refused(f"This polynomial is too large: the limit is degree {2 * MAX_STATES}.")
+    return ImmutableMatrix([[c.expand() for c in sympy.Poly(arithmetic.multiply(factors), s).all_coeffs()]])
 
 
-def _transfer_function(arguments: Sequence[Value]) -> Value:
-    if len(arguments) not in (2, 3):
-        raise Refused("Give the coefficients above and below the line, as in tf([1], [1, 2, 0]).")
-    above, below = (polynomial(side, _variable(arguments[2:])) for side in arguments[:2])
-    return above * arithmetic.reciprocal(below)
+def _convolution(arguments: Sequence[Value]) -> Value:
+    if len(arguments) != 2 or any(x.has(s) for x in arguments):
+        raise Refused("Give two lists of coefficients, as in conv([1 1], [1 2]).")
+    found = entries(_coefficients([polynomial(x) for x in arguments]))
+    length = sum(len(entries(x)) for x in arguments) - 1  # leading zeros count where the powers are of 1/z
+    return ImmutableMatrix([[S.Zero] * (length - len(found)) + found])
 
 
-def _zeros_poles_gain(arguments: Sequence[Value]) -> Value:
-    if len(arguments) not in (3, 4):
-        raise Refused("Give the zeros, the poles and the gain, as in zpk([], [0, -1], 2).")
-    above, below = ([_variable(arguments[3:]) - root for root in entries(roots)] for roots in arguments[:2])
-    return arithmetic.multiply([arguments[2], *above, *map(arithmetic.reciprocal, below)])
+def _from_roots(arguments: Sequence[Value]) -> Value:
+    if len(arguments) != 1 or min(getattr(arguments[0], "shape", (1,))) > 1 or arguments[0].has(s):
+        raise Refused("Give one list of roots, as in poly([-1 -2]).")
+    return _coefficients([s - root for root in entries(arguments[0])])
 
 
 _GENERAL: dict[str, Callable[[Sequence[Value]], Value]] = {
@@ -106,8 +108,8 @@ _GENERAL: dict[str, Callable[[Sequence[Value]], Value]] = {
     "ones": lambda arguments: ImmutableMatrix(sympy.ones(*_size(arguments))),
     "diag": _diagonal,
     "transpose": lambda arguments: getattr(value := _matrix(arguments), "T", value),
-    **dict.fromkeys(("tf", "TransferFunction"), _transfer_function),
-    "zpk": _zeros_poles_gain,
+    **dict.fromkeys(("conv", "convolve", "polymul"), _convolution),
+    "poly": _from_roots,
 }
 
 NAMES = frozenset((*SCALARS, *_GENERAL))

@@ -17,10 +17,10 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import takewhile
 
-from sympy import MatrixBase, Symbol
+from sympy import Expr, MatrixBase, Symbol
 
 from symctl.errors import MAX_NESTING, InputError
-from symctl.reading import arithmetic, functions
+from symctl.reading import arithmetic, functions, models
 from symctl.reading.arithmetic import Refused, Value
 from symctl.reading.cursor import CLOSING, Cursor
 from symctl.reading.tokens import Source, Token
@@ -34,6 +34,7 @@ _NOT_FINITE = ("inf", "nan", "oo", "zoo")
 _OWN_NAME = re.compile(r"[\s{(]*[A-Za-z]\w*(\([sztk]\)([\s)]*/[\s(]*[A-Za-z]\w*\([sz]\)[)}]*)?)?\s*=")
 _TIME = ("T", "T_s", "Ts", "h", "t", "k", "theta")
 _GLUED_FUNCTION = re.compile(r"(sqrt)(\w+)|(sin|cos|tan|exp|ln)([0-9A-Z]\w*)")
+_CAMEL_CASE = re.compile(r"[A-Za-z]*[a-z]{2}[A-Z][A-Za-z]*|[A-Z]{4,}")
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,])\d+,\d+(?![\d.]|,\d)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
@@ -43,10 +44,12 @@ class Parser(Cursor):
 
     decimal_commas: bool | None = None  # whether 0,5 is one number; if None, wherever it cannot be a list
     spaces_part = True  # the entries of a row that has no commas
+    own_name = _OWN_NAME
 
     def __init__(self, source: Source, meaning: Callable[[str], Value] = Symbol) -> None:
         super().__init__(source)
         self.meaning = meaning
+        self.periods: set[Expr] = set()  # those that calls such as tf(1, [1 -1], 0.1) state
         self._depth = 0
         self._separator: str | None = None  # what parts the items being read: "," or " " in a row, "|" in bars, or "("
 
@@ -67,7 +70,7 @@ class Parser(Cursor):
 
     def whole(self) -> Value:
         """Read the whole text as one value. It may open with its own name: `A =`, `G(s) =` or `Y(s)/U(s) =`."""
-        if opening := _OWN_NAME.match(self.source.text):
+        if opening := self.own_name.match(self.source.text):
             self.position = sum(token.start < opening.end() for token in self.tokens[:-1])
         value = self.sum()
         self.finish()
@@ -326,6 +329,8 @@ class Parser(Cursor):
         is_bracketed = called or (self.next.text == "[" and not self.next.spaced)
         if function := functions.usual(name) if is_bracketed or name in functions.NAMES else None:
             return functions.call(function, self.arguments(function)) if is_bracketed else self._bare(function, first)
+        if name in models.NAMES and is_bracketed:
+            return self._model(name)
         if name.lower() in _NOT_FINITE:
             raise Refused(f"{name} is not a finite number.")
         if glued := _GLUED_FUNCTION.fullmatch(name):
@@ -333,12 +338,53 @@ class Parser(Cursor):
         if name == "omega" and self.source.text[first.end : first.end + 1] == JOIN and self.next.text in ("n", "d"):
             self.position += 1
             raise self.two_readings(first, f"omega_{self.last.text}", f"omega*{self.last.text}")
-        is_word = len(name) > 2 and name[1:].isalpha() and name[1:].islower() and name.lower() not in GREEK
-        if called and not self.next.spaced and is_word:
-            nearest = get_close_matches(name.lower(), sorted(functions.NAMES), n=1, cutoff=0.7)
+        if is_bracketed and not self.next.spaced and self._is_unknown_function(name):
+            nearest = get_close_matches(name.lower(), sorted(functions.NAMES | models.NAMES), n=1, cutoff=0.7)
             hint = f" Did you mean {nearest[0]}?" if nearest else ""
             raise Refused(f"There is no function {name}.{hint} For a product, write {name}*(...).")
         return functions.CONSTANTS[name] if name in functions.CONSTANTS else self.meaning(name)
+
+    def _is_unknown_function(self, name: str) -> bool:
+        """Tell whether a name before a bracket is meant as a function, as in erf(x), Foo[x], c2d(G, T) or G(s)."""
+        is_word = len(name) > 2 and name[1:].isalpha() and name[1:].islower() and name.lower() not in GREEK
+        if is_word or _CAMEL_CASE.fullmatch(name):
+            return True
+        if self.ahead(3)[1:] in (["s", ")"], ["z", ")"], ["s", "]"], ["z", "]"]):
+            return name[0] not in "KkTabc" and name not in GREEK
+        has_list = self.next.text == "(" and any(x.text == "," for x in self.level(self.position + 1))
+        return has_list and not _DECIMAL_COMMA.search(self.source.text)
+
+    def _model(self, name: str) -> Value:
+        """Read a call such as tf(1, [1 1], 'InputDelay', 2), tf(1, [1 -1], dt=1) or TransferFunctionModel[1/s, s]."""
+        opening = self.next
+        self.position += 1
+        arguments: list[Value | str] = []
+        options: dict[str, Value | str] = {}
+        with self._nested("("):
+            while self.last is opening or self.take(","):
+                key = self.next.text
+                if self.peek(1).text == "=" or self.ahead(3)[1:] == ["-", ">"]:
+                    self.position += 2 if self.peek(1).text == "=" else 3
+                    options[key.lower()] = self._model_argument()
+                elif isinstance(value := self._model_argument(), str) and arguments and self.take(","):
+                    options[value.lower()] = self._model_argument()
+                else:
+                    arguments.append(value)
+            self.close(opening, CLOSING[opening.text])
+        model = models.call(name, arguments, options)
+        self.periods.add(model.period)
+        return model.value
+
+    def _model_argument(self) -> Value | str:
+        if self.take("True", "None"):
+            return models.OPEN if self.last.text == "True" else arithmetic.decimal("0")
+        if not self.take("'", '"'):
+            return self.sum()
+        quote = self.last
+        while self.next.text not in (quote.text, ""):
+            self.position += 1
+        self.close(quote, quote.text)
+        return self.between(quote, self.last)[1:-1].strip()
 
     def _bare(self, name: str, first: Token) -> Value:
         """Read sin T, sin^2 T or sin^2(T)."""

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from symctl.errors import MAX_DELAY, InputError
 from symctl.reading import functions
 from symctl.reading.arithmetic import Refused, Value
+from symctl.reading.glued import parted_recurrence
 from symctl.reading.sequences import SPECIAL, SequenceParser
 from symctl.reading.tokens import Source
 from symctl.reading.values import Reader
@@ -71,12 +72,12 @@ class _RecurrenceParser(SequenceParser):
 
 def read_recurrence(given: Any, reader: Reader) -> ReadRecurrence:
     """Read text such as `y(k) = y(k-1)/2 + u(k)`, or a SymPy equation. The index may be k or n."""
-    left, right, index, order = _sides(given) if isinstance(given, Equality) else _typed_sides(given, reader)
+    left, right, index, order = _sides(given) if isinstance(given, Equality | Expr) else _typed_sides(given, reader)
     rest = reader.scalar(left, _LABEL) - reader.scalar(right, _LABEL)
-    samples: dict[str, dict[int, Symbol]] = {}
-    for symbol in (x for x in symbols_in([rest]) if "@" in x.name):
-        name, offset = symbol.name.split("@")
-        samples.setdefault(name, {})[int(offset)] = symbol
+    samples = _samples_in(rest)
+    if _holds_step(rest, samples, order, index):
+        reader.caution(f"u({index}) is read as the unit step, not as an input.")
+        rest = rest.xreplace({x: Heaviside(index + offset, 1) for offset, x in samples.pop("u").items()})
     if not 0 < len(samples) <= 2:
         found = f"the signals {', '.join(samples)}" if samples else "no signal"
         raise InputError(
@@ -104,20 +105,39 @@ def read_recurrence(given: Any, reader: Reader) -> ReadRecurrence:
     return ReadRecurrence(output, source, a, b, forcing)
 
 
+def _samples_in(rest: Expr) -> dict[str, dict[int, Symbol]]:
+    """Return the samples of each signal, by their offset from the index."""
+    samples: dict[str, dict[int, Symbol]] = {}
+    for symbol in (x for x in symbols_in([rest]) if "@" in x.name):
+        name, offset = symbol.name.split("@")
+        samples.setdefault(name, {})[int(offset)] = symbol
+    return samples
+
+
+def _holds_step(rest: Expr, samples: dict[str, dict[int, Symbol]], order: list[str], index: Symbol) -> bool:
+    """Tell whether u(k) is the unit step: it multiplies a sequence, or it stands beside an input x(k)."""
+    if "u" not in samples or len(samples) == 1 or order[0] == "u":
+        return False
+    return any(rest.diff(x).has(index) for x in samples["u"].values()) or (
+        len(samples) == 3 and order[0] != "x" and "x" in samples
+    )
+
+
 def _typed_sides(given: Any, reader: Reader) -> tuple[Expr, Expr, Symbol, list[str]]:
     if not isinstance(given, str):
         raise InputError(f"A recurrence is text or a SymPy equation, not a {type(given).__name__}.")
     text = _with_brackets(Source(given, _LABEL).text)
     index = Symbol("n") if re.search(r"\w\(\s*n\b", text) and not re.search(r"\w\(\s*k\b", text) else k
-    parser = _RecurrenceParser(Source(text, _LABEL, is_plain=True), index)
+    source = parted_recurrence(Source(text, _LABEL, is_plain=True), index.name, reader.declared, SPECIAL)
+    parser = _RecurrenceParser(reader.noted(source), index)
     reader.saw_decimals |= parser.has_decimals
-    sides = parser.equation()
-    if len(sides) != 2 or any(isinstance(side, MatrixBase) for side in sides):
+    sides = [*parser.equation(), S.Zero]
+    if len(sides) > 3 or any(isinstance(side, MatrixBase) for side in sides):
         raise parser.error("It needs two scalar sides, as in y(k) = y(k-1)/2 + u(k).")
     return sides[0], sides[1], index, parser.order
 
 
-def _sides(given: Equality) -> tuple[Expr, Expr, Symbol, list[str]]:
+def _sides(given: Equality | Expr) -> tuple[Expr, Expr, Symbol, list[str]]:
     applied = sorted(given.atoms(AppliedUndef), key=str)
     index = next(iter(symbols_in(applied)), k)
     try:
@@ -125,14 +145,15 @@ def _sides(given: Equality) -> tuple[Expr, Expr, Symbol, list[str]]:
     except Refused as refusal:
         raise InputError(f"Cannot read {_LABEL}. {refusal}") from None
     plain = Symbol(index.name)
-    left, right = (side.xreplace(samples).xreplace({index: plain}) for side in given.args)
-    return left, right, plain, [x.name for x in applied]
+    sides = given.args if isinstance(given, Equality) else (given, S.Zero)
+    left, right = (side.xreplace(samples).xreplace({index: plain}) for side in sides)
+    return left, right, plain, [x.name for x in sorted(applied, key=lambda x: x.name == "u")]
 
 
 def read_initial(given: Any, output: str, reader: Reader) -> tuple[tuple[int, Expr], ...]:
     """Read "y(0) = 1, y(1) = 1", a dictionary of the like, or a list of the values from k = 0."""
     if isinstance(given, str) and "=" in given:
-        parts = re.split(r"[,;]\s*(?=[A-Za-z]\w*[(\[{][^=]*=)", given)
+        parts = re.split(r"(?:[,;]|\band\b)\s*(?=[A-Za-z]\w*[(\[{][^=]*=)", given.replace("==", "="))
         pairs = [part.split("=", 1) if "=" in part else (part, "") for part in parts]
     else:
         pairs = list(given.items()) if isinstance(given, Mapping) else list(enumerate(reader.matrix(given, "initial")))

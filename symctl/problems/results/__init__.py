@@ -31,6 +31,7 @@ from symctl.problems.results import (
 from symctl.problems.results.result import Result, never
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.system_problem import SystemProblem
+from symctl.problems.two_sided_problem import TwoSidedProblem
 
 _SYSTEM = [
     *states.MATRICES,
@@ -60,6 +61,7 @@ TABLE: dict[type, list[Result]] = {
         *(x if x in second_order.REGION else replace(x, is_main=never) for x in _OF_PLANT if x.name != "Gz"),
     ],
     SignalProblem: signals.RESULTS,
+    TwoSidedProblem: signals.TWO_SIDED,
     MatrixProblem: matrices.RESULTS,
     PolynomialProblem: polynomials.RESULTS,
     SecondOrderProblem: [*second_order.RESULTS, *second_order.REGION],

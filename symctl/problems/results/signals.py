@@ -23,6 +23,11 @@ def _is_forward(problem: Any) -> bool:
     return problem.key != "Fz"
 
 
+def _two_sided_samples(r: Recomputation) -> list[Any]:
+    p = r.problem
+    return expansions.laurent(r, p.signal, z, (r.number(p.inner), r.number(p.outer)), list(map(int, r.instants)))
+
+
 _FROM_FZ: dict[str, Any] = {"supports": ["Fz"]}
 _ROOTS: dict[str, Any] = {"probe": shape_of, "is_unordered": True, "supports": ["Fz", "poles", "zeros"]}
 
@@ -78,3 +83,5 @@ RESULTS = [
         **_FROM_FZ,
     ),
 ]
+
+TWO_SIDED = [Result("f", "f({k})", "Sequence", lambda p: p.f, _two_sided_samples, is_main=always, is_sequence=True)]

@@ -1,4 +1,4 @@
-"""Systems from and to python-control, scipy.signal and sympy.physics.control. None is imported before it is needed."""
+"""Hand a system to python-control, scipy.signal or sympy.physics.control. None is imported before it is needed."""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -6,71 +6,12 @@ from typing import Any
 
 from sympy import Dummy, Expr, ImmutableMatrix, Poly, fraction, together
 
-from symctl.control import reading, rounded_poles
-from symctl.control.systems import Recurrence, StateSpace, System, TransferFunction, size
+from symctl.control.systems import Recurrence, StateSpace, System, check_within, size
 from symctl.errors import CannotDeriveError, InputError, unknown_name
 from symctl.numeric.evaluation import Evaluator
 from symctl.reading.arithmetic import Refused, substitute
 from symctl.reading.values import Reader
 from symctl.symbols import entries, holders, replace, s, symbols_in, z
-
-_PACKAGES = {"control": "control.", "scipy": "scipy.signal.", "sympy": "sympy.physics.control."}
-
-
-def adopted(given: Any) -> Any:
-    """Return another package's system as one of ours, and anything else as it is."""
-    homes = [f"{kind.__module__}." for kind in type(given).__mro__]
-    package = next((name for name, start in _PACKAGES.items() if any(x.startswith(start) for x in homes)), None)
-    if package is None:
-        return given
-    given = given.doit() if package == "sympy" else given
-    period = getattr(given, "sampling_time" if package == "sympy" else "dt", None)
-    if hasattr(given, "state_matrix"):
-        matrices = given.state_matrix, given.input_matrix, given.output_matrix, given.feedforward_matrix
-        return reading.state_space(*matrices, period)
-    if hasattr(given, "A"):
-        if not given.A.size:
-            return reading.transfer_function(given.D, None, period)
-        B, C, D = (x if x.size else None for x in (given.B, given.C, given.D))
-        system = reading.state_space(given.A, B, C, D, period)
-        if period:
-            poles = _package("numpy").linalg.eigvals(given.A)
-            rounded_poles.warn_of(poles, rounded_poles.eigenvalues_at_one(system.A), given.A.flat)
-        return system
-    if package == "scipy" and hasattr(given, "gain"):
-        if period:
-            rounded_poles.warn_of(given.poles, list(given.poles).count(1), given.poles)
-        return reading.zeros_poles_gain(given.zeros, given.poles, given.gain, period)
-    if package == "sympy" and hasattr(given, "var"):
-        return _from_sympy(given, period)
-    if not hasattr(given, "den"):
-        raise InputError(f"A {type(given).__name__} is neither a state-space model nor a transfer function.")
-    if package == "scipy":
-        sides = [[(row, given.den)] for row in given.num.reshape(-1, given.num.shape[-1])]
-    else:
-        sides = [list(zip(*rows, strict=True)) for rows in zip(given.num, given.den, strict=True)]
-    parts = [[_from_coefficients(above, below, period) for above, below in row] for row in sides]
-    whole = reading.transfer_function([[x._value for x in row] for row in parts], None, period)
-    return type(whole)(whole._value, whole.period, any(x._decimals for row in parts for x in row))
-
-
-def _from_coefficients(above: Any, below: Any, period: Any) -> TransferFunction:
-    if not period:
-        return reading.transfer_function(above, below, period)
-    (numerator, _), (denominator, count) = map(rounded_poles.with_roots_at_one, (above, below))
-    system = reading.transfer_function(numerator, denominator, period)
-    rounded_poles.warn_of(_package("numpy").roots(below), count, below)
-    return system
-
-
-def _from_sympy(given: Any, period: Any) -> System:
-    """A function of z is discrete, and one of any other variable is continuous."""
-    rows = [[given]] if hasattr(given, "den") else given.args[0]
-    x = z if period or given.var.name == "z" else s
-    value = ImmutableMatrix([[entry.num / entry.den for entry in row] for row in rows])
-    if x.name != given.var.name and any(y.name == x.name for y in value.free_symbols):
-        raise InputError(f"This is a function of {given.var}, and holds {x} too. Give {x} another name.")
-    return reading.transfer_function(value.xreplace({given.var: x}), None, period or x == z)
 
 
 def _package(name: str) -> Any:
@@ -94,6 +35,8 @@ def _in_numbers(system: System, given: Mapping[str, Any]) -> System:
     if missing := [name for name, x in own.items() if x not in values or not values[x].is_number]:
         raise InputError(f"Give a number for {', '.join(missing)}, as in {missing[0]}=0.1.")
     try:
+        before, after = system._origin, system._origin._changed(lambda x: substitute(x, values))
+        check_within([*before.conditions, *before.assumed], [*after.conditions, *after.assumed])
         system = system._changed(lambda x: substitute(x, values))
     except Refused as refusal:
         raise InputError(f"The system has no value there. {refusal} Give the values before it is derived.") from None
