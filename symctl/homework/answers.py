@@ -11,29 +11,35 @@ from typing import Any, NamedTuple
 from sympy import Dummy, Expr, ImmutableMatrix, MatrixBase, Piecewise, S, Symbol, eye
 from sympy.core.symbol import Str
 
+from symctl.algebra.identities import proves_equal
 from symctl.control.stability import WORDS
 from symctl.errors import MAX_STATES, InputError
+from symctl.homework import asides, labels, units
 from symctl.homework.excerpts import MAX_PAGE, excerpt, from_table
 from symctl.homework.objects import Objects
 from symctl.homework.question import Question
-from symctl.reading import phrases
+from symctl.reading import models, phrases, prose
 from symctl.reading.answers import LABEL, Reading
-from symctl.reading.claims import NOTHING, Claims, split, without_counting
-from symctl.reading.latex import masked
+from symctl.reading.claims import NOTHING, Claims, without_counting
+from symctl.reading.cursor import TwoReadings
+from symctl.reading.functions import polynomial
+from symctl.reading.latex import masked, split
 from symctl.reading.layout import Layout, Side, Statement
+from symctl.reading.pasted import stated_period
 from symctl.reading.unicode import JOIN
 from symctl.reading.values import both_signs, merged
-from symctl.symbols import entries, entrywise
+from symctl.symbols import entries, entrywise, symbols_in, z
 
 _ENTRY = re.compile(r".*?(?:[\[(](\d+), ?(\d+)[\])]|_(\d+)_(\d+)|_?(\d+)|[\[(](\d+)[\])])")
 _REPEATED = re.compile(
     r"([^,;\s][^,;]{0,200}?)\s*(?:\(|\bwith |, (?=mult))(double|twice|triple|(?:multiplicity|mult\.?|[x*]) ?(\d))"
     r"(?: pole| root)?\)?"
 )
-_UNIT = re.compile(r"(?<=[\d)}\s])\s*(deg(?:rees)?|dB|rad/s|rad|seconds|sec|s|samples|steps)$")
 _PRODUCT = re.compile(r"[^()+-]+")
 _STATE = re.compile(rf"(?:([\w).])[\s{JOIN}]*)?x_?([1-9]\d?)(?:\(k\)|\[k\])?(?![\w.])")  # with what it multiplies
-_OTHER_LABELS = {"F": ("Phi", "Ad", "A"), "G": ("Gamma", "Bd", "B"), "H": ("C", "Cd")}
+_PAIR = re.compile(r"(?:[\w.]+\(#*\)|\[#*\]), *(?:[\w.]+\(#*\)|\[#*\])(?P<period>, *[\w.]+)?")
+_BOUND = re.compile(r"(?<=[<>])(=?)([^<>=~,]+?)(?<![<>!])([=~])(?!=)\s*([^<>=~,]+?)(?=\s*(?:$|,|\band\b|\bor\b))")
+_MAX_AMBIGUOUS = 300  # characters
 _YES, _NO = ("yes", "true", "y", "1"), ("no", "false", "n", "0", "never", "not")
 _MARGINAL = ("marginally stable", "marginal", "critically stable", "neutrally stable")
 
@@ -44,6 +50,7 @@ class Answer(NamedTuple):
     decimals: dict[Expr, Decimal]
     strangers: set[Symbol]
     text: str  # in the plain grammar
+    bare: dict[str, Any]  # by a mistake, what `loose` would be without the unit or the left side
 
 
 Part = Callable[[Reading], Any]
@@ -59,24 +66,57 @@ def read_answer(given: Any, question: Question) -> list[Answer]:
     if isinstance(given, str):
         given = given if len(given) > MAX_PAGE else excerpt(given.replace("\r\n", "\n"), question)
     text = phrases.unwrapped(given, LABEL) if isinstance(given, str) else objects.text(given)
-    if question.index:
-        text = phrases.sequence_from_cases(text, question.index.name)
-    if question.index or question.result.has_multiples or question.is_claim:
-        text = re.sub(r"(?:\bT\s+in\s*)?[\[(]+([^:|]+)[:|]([^\])]+)[\])]+$", r"\1, \2", text) if ":" in text else text
-        text = without_counting(text, {x.name: x for x in question.problem.parameters})
-    elif question.name == "roc_radius":
-        text = re.sub(r"^(?:ROC:?\s*)?(?:\|z\||.?abs\(z\))\s*>(?!=)", "", text.strip())
-    else:
-        text = phrases.without_proviso(text)
-    text, *again = (
-        re.split(r"\b[Ii]n decimals,?", text, maxsplit=1) if question.is_claim else [from_table(text, question)]
+    reading = partial(
+        Reading, question.vocabulary, question.index, objects=objects.named, unexpanded=question.unexpanded
     )
+    alone = partial(reading, Layout([], {}, [], None))
+    if isinstance(given, str) and (period := stated_period(given)) not in (None, "open"):
+        asides.check_period(question, alone().scalar(period))
+    text = _without_asides(text, question, alone)
+    text, *again = _claims_in(text, question) if question.is_claim else [from_table(text, question)]
     layout = Layout.of(text, is_claim=question.is_claim)
-    reading = partial(Reading, question.vocabulary, question.index, layout, objects.named)
+    reading = partial(reading, layout)
     parts = list(_parts(question, layout, reading)) + [partial(_claim, question, _first_claim(x)) for x in again]
     if not parts:
         raise InputError(f"Cannot read {LABEL}. It holds no formula.")
     return [_best(part, question, reading, text) for part in parts]
+
+
+def _without_asides(text: str, question: Question, reading: Callable[[], Reading]) -> str:
+    """Return an answer without the words, provisos and remarks around it."""
+    is_verdict = question.is_claim and question.variable is None
+    text = prose.conclusion(text, None if is_verdict else question.label)
+    text = prose.without_reason(text, "|".join(_words(question)) if is_verdict else r"\d")
+    text = text if is_verdict else prose.without_lead(text, question.name)
+    if question.result.has_multiples or question.variable == question.problem.period:
+        text = units.in_seconds(text)
+    elif not question.is_claim:
+        text = asides.without_period(asides.without_region(text, question, reading), question, reading)
+    text = phrases.from_polar(text) if not (question.result.unit or question.is_claim) else text
+    if question.index:
+        text = phrases.sequence_from_cases(text, question.index.name)
+    if question.index or question.result.has_multiples or question.is_claim:
+        text = re.sub(r"(?:\bT\s+in\s*)?[\[(]+([^:|]+)[:|]([^\])]+)[\])]+$", r"\1, \2", text) if ":" in text else text
+        return without_counting(text, {x.name: x for x in question.problem.parameters})
+    if question.name == "roc_radius":
+        return re.sub(r"^(?:ROC:?\s*)?(?:\|z\||.?abs\(z\))\s*>(?!=)", "", text.strip())
+    return phrases.without_proviso(text)
+
+
+def _claims_in(text: str, question: Question) -> list[str]:
+    """Return a claim, and then each approximation of it. An end may be a chain, as in K < K_max = 1/3 ~ 0.333."""
+    exact, *again = re.split(r"\b[Ii]n decimals,?", text, maxsplit=1)
+    claim, *where = re.split(r"(?=\b(?:where|with)\b)", exact, maxsplit=1)
+    if question.variable is not None:
+        claim = re.sub(r"(?<=[^<>!=~])=[^<>=~,]+(?=[=~][^=])", "", claim) if re.search("[<>]", claim) else claim
+        named = _BOUND.sub(lambda x: x[1] + x[4] if x[3] == "=" or _is_a_name(x[2], question) else x[0], claim)
+        claim, rounded = _BOUND.sub(r"\1\2", named), _BOUND.sub(r"\1\4", named)
+        again += [rounded] if rounded != claim else []
+    return ["".join([claim, *where]), *again]
+
+
+def _is_a_name(text: str, question: Question) -> bool:
+    return bool(re.fullmatch(r"[A-Za-z]\w*", name := text.strip(f" {JOIN}"))) and question.vocabulary.get(name) is None
 
 
 def _first_claim(text: str) -> str:
@@ -89,10 +129,13 @@ def _parts(question: Question, layout: Layout, reading: Callable[[], Reading]) -
         yield partial(_claim, question, layout.answers[0].sides[0].text)
         return
     statements = [x for x in (_settled(x, question, reading) for x in layout.answers) if x.sides]
+    if [x.name[:3] for x in statements] == ["num", "den"] and z in symbols_in(entries(question.exact)):
+        above, below = (x.sides[-1].text for x in statements)
+        statements = [Statement("", [Side(f"([{above}], [{below}])", False)])]
     is_list = isinstance(question.exact, list)
     is_by_entry = len(entries(question.exact)) > 1 and not is_list and any(_ENTRY.fullmatch(x.name) for x in statements)
     if not (is_list or is_by_entry) and len({x.name for x in statements}) > 1:
-        own = (question.label.replace(" ", ""), question.name, *_OTHER_LABELS.get(question.name, ()))
+        own = (question.label.replace(" ", ""), question.name, *labels.OTHER_LABELS.get(question.name, ()))
         chosen = next(
             (found for name in own if (found := [x for x in statements if x.name.replace("_", "") == name])), None
         )
@@ -131,13 +174,31 @@ def _settled(statement: Statement, question: Question, reading: Callable[[], Rea
     label, sides = statement
     if "charpoly" in question.name and label and sides[-1].text == "0":
         label, sides = (label, sides[:-1]) if sides[1:] else ("", [Side(label, False)])
-    if re.match(r"[-\d.]", label) and not question.result.has_multiples and _is_foreign(label, reading):
+    is_other = re.match(r"[-\d.]", label) and not (
+        question.result.has_multiples or labels.names_result(label, question)
+    )
+    if is_other and _is_foreign(label, reading):
         raise InputError(f"Cannot read {LABEL}. It gives {label[:40]}; give {question.label} itself.")
     if question.result.is_unordered and (twins := [x for x in sides[:-1] if re.fullmatch(r"[A-Za-z]+_?\d\W*", x.text)]):
         label = "z" + "_1" * (len(twins) + 1)  # z1 = z2 = 1
     last = max((i for i, side in enumerate(sides) if not side.is_approximate), default=0)
-    last += last < len(sides) - 1 and _is_foreign(sides[last].text, reading)  # e^(A T) ~ [...]
+    earlier = sides[last - 1].text if last else label
+    if earlier and len(sides[last].text) < _MAX_AMBIGUOUS and (text := _as_before(sides[last].text, earlier, reading)):
+        return Statement(label, [sides[last]._replace(text=text), *sides[last + 1 :]])
+    if last < len(sides) - 1 and _is_foreign(sides[last].text, reading):  # e^(A T) ~ [...]
+        last += 1
     return Statement(label, sides[last:])
+
+
+def _as_before(text: str, earlier: str, reading: Callable[[], Reading]) -> str | None:
+    """Return the one of two readings of a side that equals the side before it, if there are two and one does."""
+    with suppress(InputError):
+        try:
+            reading().read(text)
+        except TwoReadings as error:
+            value = reading().scalar(earlier)
+            return next((x for x in error.texts if proves_equal(reading().scalar(x), value)), None)
+    return None
 
 
 def _is_foreign(text: str, reading: Callable[[], Reading]) -> bool:
@@ -152,7 +213,8 @@ def _best(part: Part, question: Question, reading: Callable[..., Reading], text:
     """Return the first reading that has the shape of the result; or else the most usual one."""
     is_single = not question.is_claim and len(entries(question.exact)) == 1 and not isinstance(question.exact, list)
     commas = (None,) if not re.search(r"\d,\d", text) else (None, True) if is_single else (False, None, True)
-    ways = [{"decimal_commas": x, "spaces_part": y} for x in commas for y in (True, False)]
+    spaces = (False, True) if question.result.has_multiples else (True, False)  # k pi is one period
+    ways = [{"decimal_commas": x, "spaces_part": y} for x in commas for y in spaces]
     outcomes: list[tuple[Reading, Any]] = []
     for way in ways:
         try:
@@ -165,14 +227,17 @@ def _best(part: Part, question: Question, reading: Callable[..., Reading], text:
         way, (trial, value) = ways[0], outcomes[0]
     if isinstance(value, InputError):
         raise value
+    for period in trial.periods:
+        asides.check_period(question, period)
     decimals: dict[Expr, Decimal] = {}
     try:
-        loose = part(reading(**way, decimals=decimals)) if trial.has_decimals else value
+        again = reading(**way, decimals=decimals) if trial.has_decimals else trial
+        loose = part(again) if trial.has_decimals else value
     except InputError:  # as in zeros(2.0)
-        loose, decimals = value, {}
+        again, loose, decimals = trial, value, {}
     if not (question.is_claim or question.result.is_count):
         loose = entrywise(partial(_whole_as_decimal, decimals), loose)
-    return Answer(value, loose, decimals, trial.strangers, text)
+    return Answer(value, loose, decimals, trial.strangers, text, again.bare)
 
 
 def _whole_as_decimal(decimals: dict[Expr, Decimal], entry: Expr) -> Expr:
@@ -209,13 +274,23 @@ def _gain_in(law: str, question: Question) -> str:
 def _formula(question: Question, label: str, text: str, reading: Reading) -> Any:
     if question.name == "K" and label.partition("(")[0] == "u":
         text = _gain_in(text, question)
-    if (
-        unit := _UNIT.search(text)
-        if question.result.is_measure or question.result.is_count or "period" in question.name
-        else None
-    ):
-        is_angle = unit[1].startswith("deg") and "margin" not in question.name
-        text = ("10^(({})/20)" if unit[1] == "dB" else "({})*pi/180" if is_angle else "{}").format(text[: unit.start()])
+    text, unit = units.without_unit(text, question)
+    value = _shaped(question, text, reading)
+    if unit:
+        reading.bare["wrong_unit"] = value
+        value = entrywise(lambda x: units.converted(x, unit, question), value)
+    return labels.as_result(label, value, question, reading) if label else value
+
+
+def _shaped(question: Question, text: str, reading: Reading) -> Any:
+    """Read a formula, or the lists of coefficients or the entries without brackets that may stand for the result."""
+    is_single = len(entries(question.exact)) == 1
+    if is_single and question.label.endswith("(z)") and (pair := _pair_in(text)):
+        return reading.read(pair)
+    if "charpoly" in question.name and not re.search(r"[zxs]|lam", text):
+        with suppress(InputError):
+            if isinstance(row := reading.read(f"[{text}]", flat=True), MatrixBase):
+                return polynomial(row, question.vocabulary.get("z"))
     try:
         value = reading.read(text)
     except InputError as error:
@@ -228,6 +303,14 @@ def _formula(question: Question, label: str, text: str, reading: Reading) -> Any
     if isinstance(value, InputError):
         raise value
     return value
+
+
+def _pair_in(text: str) -> str | None:
+    """Return SciPy's (numerator, denominator, period) as a call of tf."""
+    text = " ".join(text.split())
+    inside = text[1:-1] if re.fullmatch(r"\(#*\)", masked(text)) else text
+    found = _PAIR.fullmatch(masked(inside))
+    return found and f"tf({inside}{'' if found['period'] else f', {models.OPEN}'})"
 
 
 def _assembled(
@@ -307,6 +390,7 @@ def _words(question: Question) -> dict[str, str]:
         return {way: word for spellings, word in ways for way in spellings}
     label = question.label.lower()
     own = {label, label.replace("z", "s"), question.name.replace("_", " "), label.split()[-1], f"completely {label}"}
+    own |= {"controllable"} if question.name == "reachable" else set()
     own |= set(stable[:1] * (question.name == "stable"))
     denied = [*(f"{no}{x}" for x in own for no in ("not ", "un", "non")), *_MARGINAL * (question.name == "stable")]
     return dict.fromkeys((*_YES, *own), "True") | dict.fromkeys((*_NO, *denied), "False")

@@ -13,6 +13,7 @@ from symctl.homework.excerpts import MAX_PAGE, excerpt
 from symctl.homework.judging import Judge
 from symctl.homework.question import Question
 from symctl.homework.verdict import BLANK, CORRECT, UNREADABLE, WRONG, Spelled, Verdict
+from symctl.reading.answers import Mistaken
 
 SECONDS = 5  # for one answer
 TOO_SLOW = f"It could not be judged within {SECONDS} s, which is the limit."
@@ -54,7 +55,11 @@ class Attempt:
         if isinstance(given, str) and _DENIAL.fullmatch(given[:2000]) and not question.may_be_empty:
             self.verdict = Verdict(name, WRONG, "It does exist.", "other", _read=Spelled("none"))
             return
-        answer, *approximations = read_answer(given, question)
+        try:
+            answer, *approximations = read_answer(given, question)
+        except Mistaken as error:
+            self.verdict = wording.mistaken(question, error)
+            return
         self.read = wording.as_read(question, answer)
         if question.failure:
             self.verdict = Verdict(name, WRONG, "Check first that it exists.", "other", _read=self.read)
@@ -67,7 +72,7 @@ class Attempt:
                 break
         self.verdict, self.judge = wording.verdict(judge, self.finding, self.read), judge
         if not self.finding.outcome:
-            self.verdict = wording.verdict(judge, self.finding, self.read, judge.mistake(self.finding.outcome.faults))
+            self.verdict = wording.verdict(judge, self.finding, self.read, judge.mistake(self.finding))
 
 
 def _denies(text: str, question: Question) -> bool:

@@ -13,7 +13,7 @@ from sympy.core.symbol import Str
 
 from symctl.algebra.identities import proves_equal
 from symctl.errors import CannotDeriveError, SymctlError
-from symctl.homework import rounding
+from symctl.homework import nearness, rounding
 from symctl.homework.comparing import Outcome
 from symctl.homework.question import Question
 from symctl.homework.verdict import CORRECT, ROUNDED, WRONG
@@ -44,8 +44,8 @@ def cases_of(value: Any, x: Symbol | None) -> Cases:
     return [("True", getattr(value, "condition", value)), ("False", S.true)]
 
 
-def _relations(claims: Sequence[Any]) -> list[Relational]:
-    found = (x for claim in claims for x in (_relations(claim.args) if isinstance(claim, And | Or) else [claim]))
+def relations_in(claims: Sequence[Any]) -> list[Relational]:
+    found = (x for claim in claims for x in (relations_in(claim.args) if isinstance(claim, And | Or) else [claim]))
     return list(dict.fromkeys(x for x in found if isinstance(x, Relational)))
 
 
@@ -76,7 +76,11 @@ def compare_claims(question: Question, cases: Cases, decimals: Mapping[Expr, Dec
         loose = _with_values(cases, {x: value for x, value in rounding.as_typed(decimals).items() if x not in boxes})
         moved = rounding.as_typed(decimals) | _Search(question, typed, right, fineness).snapped(loose, boxes)
         second = _Search(question, _with_values(cases, moved), right, fineness).outcome()
-        return Outcome(ROUNDED) if second else second
+        if not second:
+            return second
+        values = entries([claim for _, claim in cases])
+        is_near = nearness.has_near_numbers(values, rounding.as_typed(decimals), moved, digits)
+        return Outcome(ROUNDED) if is_near else outcome._replace(is_ill_conditioned=True)
     return outcome
 
 
@@ -84,7 +88,7 @@ def _proves(typed: Cases, right: Cases) -> bool:
     """The two are the same if they are made of the same inequalities, and agree whatever the sign of each."""
     kinds: list[Expr] = []
     places = {}
-    for relation in _relations([claim for _, claim in (*right, *typed)]):
+    for relation in relations_in([claim for _, claim in (*right, *typed)]):
         gap = relation.lhs - relation.rhs
         same = ((i, sign) for i, x in enumerate(kinds) for sign in (1, -1) if proves_equal(gap, sign * x))
         places[relation] = next(same, (len(kinds), 1))
@@ -104,8 +108,8 @@ class _Search:
         self._question, self._typed, self._right, self._digits = question, typed, right, digits
         problem = question.problem
         self._assumed = [*problem.assumptions.relations, *problem.realness]
-        self._claimed = _relations([claim for _, claim in (*typed, *right)])
-        self._all = _relations([*self._claimed, *self._assumed, *question.comparer.conditions])
+        self._claimed = relations_in([claim for _, claim in (*typed, *right)])
+        self._all = relations_in([*self._claimed, *self._assumed, *question.comparer.conditions])
         self._gaps = {x: x.lhs - x.rhs for x in self._all}
         self._symbols = symbols_in(self._gaps.values())
         self._calculator = Calculator(Evaluator(), bits_for(6 * digits))
@@ -136,8 +140,14 @@ class _Search:
                 count += (words := self._words(values, pinned)) is not None
                 if words and words[0] != words[1]:
                     point = {x: self._number(values[x]) for x in symbols_in(self._gaps[y] for y in self._claimed)}
+                    point = {} if self._is_true_end(values, pinned) else point
                     return Outcome(WRONG, point=point, found=words[0], expected=words[1])
         return Outcome(CORRECT, points=count, digits=self._digits)
+
+    def _is_true_end(self, values: _Values, pinned: _Pinned) -> bool:
+        """Tell whether a point is an end of the right range, so that naming it would give the answer away."""
+        signs = self._signs(values, pinned) if self._question.variable is not None else None
+        return signs is not None and any(signs[x] == 0 for x in relations_in([claim for _, claim in self._right]))
 
     def _blindly(self) -> Outcome:
         comparer = self._question.comparer
@@ -191,8 +201,8 @@ class _Search:
         options = (context.mpf(context.nstr((low + high) / 2, n)) for n in range(1, 3 * self._digits))
         return next((x for x in options if abs(2 * x - low - high) < (high - low) * 0.9), (low + high) / 2)
 
-    def _words(self, values: _Values, pinned: _Pinned) -> tuple[str, str] | None:
-        """Return what the answer and the result say at a point, or None where the result says nothing."""
+    def _signs(self, values: _Values, pinned: _Pinned) -> dict[Relational, int | None] | None:
+        """Return the sign of each difference at a point, or None where one has no value."""
         step, signs = self._calculator.context.mpf(10) ** -self._digits, dict[Relational, int | None]()
         beside = [
             values[x] + (abs(values[x]) or 1) * step * (i + 1.37) * (x in pinned) for i, x in enumerate(self._symbols)
@@ -206,8 +216,14 @@ class _Search:
                 )
         except (ZeroDivisionError, OverflowError):
             return None
+        return signs
+
+    def _words(self, values: _Values, pinned: _Pinned) -> tuple[str, str] | None:
+        """Return what the answer and the result say at a point, or None where the result says nothing."""
+        if (signs := self._signs(values, pinned)) is None:
+            return None
         broken = [x for x in self._question.comparer.conditions if not _is_true(x, signs)]
-        own = _relations([claim for _, claim in self._right])
+        own = relations_in([claim for _, claim in self._right])
         if not all(_is_true(x, signs) for x in self._assumed) or any(x not in own for x in broken):
             return None
         words = _word(self._typed, signs), _word(self._right, signs)
@@ -223,13 +239,13 @@ class _Search:
             found = cases_of(Solution(question.problem.at(point)).exact(question.result), None)
         except SymctlError:
             return None
-        return None if _relations([claim for _, claim in found]) else _word(found, {})
+        return None if relations_in([claim for _, claim in found]) else _word(found, {})
 
     def snapped(self, loose: Cases, boxes: rounding.Boxes) -> dict[Expr, Expr]:
         """Move the decimals of each inequality so that its boundary is one of the result's, where they can be."""
         moved: dict[Expr, Expr] = {}
-        own = _relations([*(claim for _, claim in self._right), *self._assumed])
-        for relation in _relations([claim for _, claim in loose]):
+        own = relations_in([*(claim for _, claim in self._right), *self._assumed])
+        for relation in relations_in([claim for _, claim in loose]):
             inside, base = symbols_in(relation.args), self._base(0)
             mine = {x: box for x, box in boxes.items() if x in inside}
             ends = ((x, end) for x in inside if mine and x in base for end in self._boundaries(base, x, own))

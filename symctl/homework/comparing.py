@@ -6,14 +6,14 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import dropwhile, islice
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 from zlib import crc32
 
 from sympy import Abs, Expr, Heaviside, Max, Min, Rational, S, Symbol, acos, asin, atan, log
 
 from symctl.algebra.identities import proves_equal
 from symctl.errors import CannotDeriveError, DoesNotExistError
-from symctl.homework import rounding
+from symctl.homework import nearness, rounding
 from symctl.homework.verdict import CORRECT, ROUNDED, WRONG
 from symctl.numeric import subspaces
 from symctl.numeric.assumptions import holds
@@ -43,6 +43,16 @@ class Test(NamedTuple):
     independent: Any = None  # a matrix whose columns must be so
 
 
+class Rounded(Protocol):
+    """An answer that has a symbol for each of its decimals."""
+
+    @property
+    def loose(self) -> Any: ...
+
+    @property
+    def decimals(self) -> Mapping[Expr, Decimal]: ...
+
+
 class Outcome(NamedTuple):
     status: str
     proved: bool = False
@@ -52,6 +62,7 @@ class Outcome(NamedTuple):
     point: Mapping[Symbol, Expr] = {}  # where the first of them differs
     found: Any = None  # the two sides there; None for one that has no value
     expected: Any = None
+    is_ill_conditioned: bool = False  # its decimals could be rounded ones, but its own value is far off
 
     def __bool__(self) -> bool:
         return self.status != WRONG
@@ -100,8 +111,12 @@ class Comparer:
         x = replace(x, rounding.as_typed(decimals)) if decimals else x
         return _value(self.evaluator(0, [x]), x, _QUICK_DIGITS)
 
-    def compare(self, test: Test, decimals: Mapping[Expr, Decimal], digits: int, *, quick: bool = False) -> Outcome:
-        """Decimals of that many significant digits may move. `quick` spares the proof and the choice of a point."""
+    def compare(self, test: Test, answers: Sequence[Rounded], digits: int, *, quick: bool = False) -> Outcome:
+        """The answers' decimals of that many significant digits may move.
+
+        `quick` spares the proof and the choice of a point.
+        """
+        decimals = {x: value for answer in answers for x, value in answer.decimals.items()}
         self._tests += 1
         if self._tests % _KEPT == 0:
             self._evaluators.clear()
@@ -113,8 +128,10 @@ class Comparer:
             fixed = {x: value for x, value in typed.items() if x not in boxes}
             loose = [(replace(a, fixed), replace(b, fixed)) for a, b in zip(test.left, test.right, strict=True)]
             faults, moved = self._fitted(loose, boxes, outcome.faults, quick=quick)
+            moved = {**typed, **moved}
             if not faults:
-                outcome, moved = Outcome(ROUNDED), {**typed, **moved}
+                is_near = self._is_near(test, answers, typed, moved, digits)
+                outcome = Outcome(ROUNDED) if is_near else outcome._replace(is_ill_conditioned=True)
             elif not quick:
                 outcome = outcome if faults[0] == outcome.faults[0] else self._exactly([pairs[faults[0]]], quick=False)
                 outcome = outcome._replace(faults=faults)
@@ -126,6 +143,20 @@ class Comparer:
             if subspaces.rank(calculator, matrix) < matrix.cols:
                 return Outcome(WRONG)
         return outcome
+
+    def _is_near(
+        self,
+        test: Test,
+        answers: Sequence[Rounded],
+        typed: Mapping[Expr, Expr],
+        moved: Mapping[Expr, Expr],
+        digits: int,
+    ) -> bool:
+        pairs = list(zip(test.left, test.right, strict=True))
+        point = self.evaluator(0, entries(pairs)).point
+        return nearness.has_near_numbers(
+            entries([x.loose for x in answers]), typed, moved, digits
+        ) and nearness.has_near_sides(pairs, typed, point, self._index, self._problem.period, digits)
 
     def _exactly(self, pairs: list[tuple[Expr, Expr]], *, quick: bool) -> Outcome:
         doubtful = [i for i, (a, b) in enumerate(pairs) if a != b]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sympy import Expr, MatrixBase, S
 
 from symctl.control.systems import StateSpace, size
-from symctl.homework import lists, mistakes
+from symctl.homework import forms, lists, mistakes
 from symctl.homework.answers import Answer
 from symctl.homework.boundaries import compare_claims
 from symctl.homework.comparing import Outcome, Test
@@ -28,6 +28,7 @@ class Finding(NamedTuple):
     complaint: str = ""  # what is wrong, if naming entries would not say it
     is_own_choice: bool = False  # it is right, though it is not symctl's value
     remarks: tuple[str, ...] = ()
+    is_unfinished: bool = False  # it is equal to the result, but not in the form that is asked for
 
 
 def has_free_states(problem: Any) -> bool:
@@ -53,11 +54,17 @@ class Judge:
         self.value = oriented(answer.loose, getattr(question.exact, "shape", (0, 0)))
 
     def compare(self, test: Test, digits: int | None = None, *, quick: bool = False) -> Outcome:
-        return self.question.comparer.compare(test, self._decimals, digits or self._digits, quick=quick)
+        return self.question.comparer.compare(test, [self.answer], digits or self._digits, quick=quick)
 
     def finding(self, value: Any = None, digits: int | None = None, *, quick: bool = False) -> Finding:
         """Judge the answer, or another value that has its decimals."""
-        question, value = self.question, self.value if value is None else value
+        found = self._finding(self.value if value is None else value, digits, quick)
+        if found.outcome and (step := forms.missing_step(self.question, self.answer.value)):
+            return Finding(Outcome(WRONG), step, is_unfinished=True)
+        return found
+
+    def _finding(self, value: Any, digits: int | None, quick: bool) -> Finding:
+        question = self.question
         compare = partial(self.compare, digits=digits, quick=quick)
         if question.is_claim:
             return Finding(compare_claims(question, value, self._decimals, digits or self._digits))
@@ -140,11 +147,15 @@ class Judge:
         )
         for value in (self.value, *([self.value.T] if min(getattr(self.value, "shape", (0,))) == 1 else [])):
             if (test := by_definition(self.question.name, model, value)) and model.used:
-                return self.question.comparer.compare(test, decimals, self._digits), model.used
+                return self.question.comparer.compare(test, [self.answer, *own.values()], self._digits), model.used
         return None
 
-    def mistake(self, faults: tuple[int, ...]) -> str:
-        return next((name for name, is_made in self._suspicions(faults) if is_made), "other")
+    def mistake(self, finding: Finding) -> str:
+        if finding.is_unfinished:
+            return "not_worked_out"
+        if finding.outcome.is_ill_conditioned:
+            return "ill_conditioned"
+        return next((name for name, is_made in self._suspicions(finding.outcome.faults) if is_made), "other")
 
     def _suspicions(self, faults: tuple[int, ...]) -> Iterator[tuple[str, Any]]:
         """A mistake of method goes before a slip that would give the same."""
@@ -152,6 +163,8 @@ class Judge:
         has_rows = isinstance(value, list) and any(isinstance(x, list) for x in value)
         is_formula = not (question.is_claim or question.result.has_multiples or has_rows)
         is_formula = is_formula and S.Infinity not in entries(question.exact)
+        for name, bare in self.answer.bare.items():
+            yield name, self.finding(oriented(bare, getattr(question.exact, "shape", (0, 0))), quick=True).outcome
         if is_formula:
             for name, turned in mistakes.rearrangements(question, value):
                 yield name, self.finding(turned, quick=True).outcome

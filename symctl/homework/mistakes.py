@@ -26,6 +26,10 @@ HINTS = {
     "constant_factor": "It is off by a constant factor.",
     "continuous_instead_of_sampled": "This belongs to the continuous plant, but the sampled one is asked for.",
     "rounding_too_coarse": "It is rounded too far: give at least {digits} significant digits.",
+    "ill_conditioned": "Its rounded numbers cancel, so its value is far off: work it out first, and round at the end.",
+    "not_worked_out": "Work it out to the end.",
+    "other_quantity": "Its left side is not {label} itself, which is what is asked for.",
+    "wrong_unit": "Check its unit.",
     "carried_forward": "It is right for your own {sources}, so the error comes from there.",
     "other": "Check the working step by step.",
 }

@@ -75,8 +75,7 @@ class Paper:
         test = by_definition("Gz", Model(question.solution, self._judges["F"].number, values), question.exact)
         if not (test and as_matrix(values["F"]).is_square):
             return Outcome(WRONG)
-        decimals = {x: value for answer in own.values() for x, value in answer.decimals.items()}
-        return question.comparer.compare(test, decimals, question.digits)
+        return question.comparer.compare(test, list(own.values()), question.digits)
 
     def _oriented(self, name: str, value: Any) -> Any:
         """The student's own F says how many states there are."""

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from sympy import ConditionSet, Expr, I, MatrixBase, S, Set, Symbol
+from sympy import ConditionSet, CRootOf, Expr, I, MatrixBase, S, Set, Symbol
 
 from symctl.errors import CannotDeriveError
 from symctl.homework.comparing import Comparer
@@ -14,11 +14,12 @@ from symctl.notes.notation import Notation
 from symctl.notes.plain import Plain
 from symctl.notes.printer import Printer
 from symctl.notes.statements import clauses
+from symctl.numeric.evaluation import Crossing, Det, Root
 from symctl.problems import presentation
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
 from symctl.reading.vocabulary import Vocabulary
-from symctl.symbols import entries, is_statement, s, size, symbols_in, t, z
+from symctl.symbols import entries, is_statement, nodes, s, size, symbols_in, t, z
 
 _PERIODS = ("T", "h", "T_s", "dt", "Deltat")
 _MAX_SHOWN = 3000  # nodes
@@ -65,9 +66,18 @@ class Question:
         aliases |= {x: problem.period for x in _PERIODS if x != "T_s" or "s" not in names}
         if self.index:
             aliases |= {"k": self.index, "n": self.index, t.name: self.index * problem.period}
+        if z in inside:
+            aliases["q"] = z
         if "charpoly" in self.name:
             aliases |= dict.fromkeys(("lambda", "x", "z", "s"), getattr(problem, "x", z))
         return Vocabulary(names, aliases)
+
+    @cached_property
+    def unexpanded(self) -> list[type]:
+        """Which of Det and Root an answer may hold, because the result does too."""
+        inside = list(nodes(entries(self.exact))) if self.exact is not None else []
+        kinds = {Det: (Det,), Root: (Root, CRootOf, Crossing)}
+        return [kind for kind, signs in kinds.items() if any(isinstance(x, signs) for x in inside)]
 
     def spelled(self, value: Any, *, decimals: bool = False) -> Spelled:
         """Return nothing for a value that is too long to write out."""

@@ -27,7 +27,7 @@ def boxes(decimals: Mapping[Expr, Decimal], digits: int) -> Boxes:
     found = {}
     for x, value in as_typed(decimals).items():
         count, place = len(decimals[x].as_tuple().digits), int(decimals[x].as_tuple().exponent)
-        if count >= digits:
+        if count >= digits and (value or place <= 0):
             place += count - _SURE_FLOAT_DIGITS if count in _FLOAT_DIGITS and digits <= _SURE_FLOAT_DIGITS else 0
             found[x] = value, Rational(10) ** place / 2
     return found

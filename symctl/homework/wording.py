@@ -14,8 +14,9 @@ from symctl.homework.comparing import Outcome
 from symctl.homework.judging import Finding, Judge, has_free_states
 from symctl.homework.mistakes import HINTS
 from symctl.homework.question import Question
-from symctl.homework.verdict import CORRECT, ROUNDED, Spelled, Verdict
+from symctl.homework.verdict import CORRECT, ROUNDED, WRONG, Spelled, Verdict
 from symctl.notes.plain import Plain
+from symctl.reading.answers import Mistaken
 from symctl.symbols import entries, statement, symbols_in
 
 _MAX_NAMED = 8  # entries
@@ -54,10 +55,17 @@ def verdict(
     sign = "" if getattr(question.problem, "sign", 1) > 0 else "-"
     law = f"error dynamics F {sign or '+'} L H" if question.name.startswith("L") else f"u = {sign}K x"
     law = "e = r - y" if question.name == "closed_loop_Gz" else law
-    hint = HINTS[mistake].format(law=law, digits=question.digits, sources=" and ".join(sorted(sources)))
+    hint = HINTS[mistake].format(
+        law=law, digits=question.digits, label=question.label, sources=" and ".join(sorted(sources))
+    )
     if mistake == "other" and judge.answer.decimals and not finding.complaint and _is_near(finding.outcome):
         hint = _NEAR
     return _rejected(question, judge.answer, finding, mistake, hint, read)
+
+
+def mistaken(question: Question, error: Mistaken) -> Verdict:
+    hint = "" if error.mistake == "other" else HINTS[error.mistake].format(label=question.label)
+    return Verdict(question.name, WRONG, f"{error} {hint}".strip(), error.mistake)
 
 
 def _is_near(outcome: Outcome) -> bool:
@@ -120,10 +128,10 @@ def _difference(question: Question, outcome: Outcome, places: tuple[tuple[int, .
     if question.is_claim:
         words = {"True": "inside the range", "False": "outside the range"} if question.variable is not None else {}
         said = {"True": "yes", "False": "no", "not given": "nothing", **words}.get(outcome.found, outcome.found)
+        if outcome.point:
+            return f"At {_point(outcome)} it says {said.replace('_', ' ')}, which is wrong."
         return (
-            f"At {_point(outcome)} it says {said.replace('_', ' ')}, which is wrong."
-            if outcome.point
-            else "It is not so."
+            "It is not so." if question.variable is None else f"It is wrong about a single value that it puts {said}."
         )
     names = [str(x[0]) if len(x) == 1 else str(x) for x in places[:_MAX_NAMED]]
     names += [f"{len(places) - _MAX_NAMED} more"] * (len(places) > _MAX_NAMED)

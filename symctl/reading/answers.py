@@ -1,7 +1,7 @@
 """Read the formulas of an answer: in the problem's names, with its where-lines, and with its decimals kept apart."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -10,26 +10,41 @@ from sympy import Dummy, Expr, ImmutableMatrix, MatrixBase, Max, Min, Poly, Rati
 
 from symctl.errors import MAX_DELAY, MAX_NESTING, MAX_STATES, InputError
 from symctl.numeric.evaluation import UNKNOWN, Crossing, Det, Root, RootCentre, RootFrequency, Sample
-from symctl.reading import arithmetic, functions
+from symctl.reading import arithmetic, functions, models
 from symctl.reading.arithmetic import Refused, Value
 from symctl.reading.layout import Layout
 from symctl.reading.parser import Parser
-from symctl.reading.sequences import special
+from symctl.reading.sequences import GREEK_STEPS, PULSES, STEP_LETTERS, STEPS, special
 from symctl.reading.tokens import Source, Token
 from symctl.reading.vocabulary import Vocabulary, may_be_a_name
-from symctl.symbols import entries, multiply, replace, symbols_in, t
+from symctl.symbols import entries, multiply, replace, symbols_in, t, z
 
 LABEL = "the answer"
-_STEPS = ("step", "heaviside", "Heaviside", "unit_step", "UnitStep", "u", "u_s", "us", "H", "sigma")
-_PULSES = ("delta", "pulse", "KroneckerDelta", "kroneckerDelta", "DiscreteDelta")
+_STEPS = (*STEPS, *STEP_LETTERS, *GREEK_STEPS, "H")
+_OPERATIONS = re.compile(
+    r"(?i)expm|logm|inv|inverse|eigs?|eigenvalues|eigvals|roots|solve|rank|c2d|acker|place|ctrb|obsv|i?ztrans|limit|lim"
+    r"|residuez?|apart|partfrac|dcgain|pole|zero|feedback|charpoly|Matrix(Exp|Power)|(Inverse)?ZTransform"
+)
 _CALLS: dict[str, Callable[..., Expr]] = {
     **dict.fromkeys(("max", "Max"), lambda *values: Max(*values, evaluate=False)),
     **dict.fromkeys(("min", "Min"), lambda *values: Min(*values, evaluate=False)),
     **{x.__name__: x for x in (Root, RootCentre, RootFrequency, Sample)},
 }
-_WORDS = (*(x for x in (*_STEPS, *_PULSES) if len(x) > 2), *_CALLS, "factorial", "binomial", "det", "CRootOf", "e")
+_WORDS = (*STEPS, *PULSES, *_CALLS, "factorial", "binomial", "det", "CRootOf", "e")
 _INFINITE = ("inf", "Inf", "oo", "infinity", "Infinity", "infinite")
 _MATRICES = ("A", "B", "C", "F", "G", "H", "K", "L", "R", "O")
+
+
+class Mistaken(InputError):
+    """Reading an answer has shown that it is wrong, whatever its value. The message says why."""
+
+    def __init__(self, mistake: str, message: str) -> None:
+        super().__init__(message)
+        self.mistake = mistake
+
+
+def unfinished(what: str) -> Mistaken:
+    return Mistaken("not_worked_out", f"It still holds {what}.")
 
 
 @dataclass
@@ -40,11 +55,14 @@ class Reading:
     index: Symbol | None  # if the result is a sequence
     layout: Layout
     objects: Mapping[str, Any]  # what was passed as SymPy, under made-up names
+    unexpanded: Collection[type] = ()  # Det and Root, if the result itself cannot do without them
     decimal_commas: bool | None = None
     spaces_part: bool = True
     decimals: dict[Expr, Decimal] | None = None
     has_decimals: bool = False
     strangers: set[Symbol] = field(default_factory=set)  # the names that the problem does not have
+    periods: set[Expr] = field(default_factory=set)  # those that calls such as tf(1, [1 -1], 0.1) state
+    bare: dict[str, Value] = field(default_factory=dict)  # by a mistake, the value without the unit or the left side
     _symbols: dict[Any, Expr] = field(default_factory=dict)
     _values: dict[str, Value] = field(default_factory=dict)
     _open: list[str] = field(default_factory=list)
@@ -52,11 +70,21 @@ class Reading:
     def read(self, text: str, *, flat: bool = False, key: str = "") -> Value:
         """`flat` reads brackets as one list. Texts under one key share their decimals."""
         names = {*self.layout.definitions, *self._root_names(), *self.objects}
-        names |= {*(name.partition("[")[0] for name in names), *_WORDS, *_INFINITE}
+        names |= {
+            *(name.partition("[")[0] for name in names),
+            *_WORDS,
+            *_INFINITE,
+            *_STEPS,
+            *models.NAMES,
+            "Det",
+            "Determinant",
+        }
+        names |= {x for x in re.findall(r"\w+(?=[(\[])", text) if _OPERATIONS.fullmatch(x)}
         source = Source(self.vocabulary.separated(text, names), LABEL, is_plain=True)
         parser = _AnswerParser(source, self, key or object(), flat)
         value = parser.sum()
         parser.finish()
+        self.periods |= parser.periods
         return value
 
     def scalar(self, text: str) -> Expr:
@@ -88,7 +116,13 @@ class Reading:
             roots = next((x for x in self.layout.roots if name in self._names_in(x[0])), None)
             self._values |= self._roots(*roots) if roots else {name: self._definition(name)}
             self._open.pop()
+        if name in ("s", "w") and self._is_substitution(self._values[name]):
+            raise unfinished(f"{name}, where it should be in z alone")
         return self._values[name]
+
+    def _is_substitution(self, value: Value) -> bool:
+        """Tell whether a value is one that stands for s, as (2/T)(z - 1)/(z + 1) does."""
+        return bool(value.has(z)) and value.subs(z, 1) == 0
 
     def _definition(self, name: str) -> Value:
         sides = self.layout.definitions[name].sides
@@ -112,6 +146,8 @@ class Reading:
 
     def _roots(self, roots: Sequence[str], text: str) -> dict[str, Expr]:
         """Real roots are named from the largest down, and then the pairs, as `Root` counts them."""
+        if Root not in self.unexpanded:
+            raise unfinished("roots that are only named")
         strangers, decimals, self.decimals = set(self.strangers), self.decimals, None
         polynomial, self.decimals = self.scalar(text), decimals
         self.strangers = strangers
@@ -147,8 +183,22 @@ class _AnswerParser(Parser):
 
     def multiplied(self, factors: list[Value]) -> Value:
         """Keep 0.5 (z + 0.3) as it was typed, for it is shown so."""
+        if sum(isinstance(x, MatrixBase) for x in factors) > 1:
+            raise unfinished("a product of matrices")
         product = super().multiplied(factors)
         return multiply(*factors) if getattr(product, "is_Add", False) else product
+
+    def power(self, base: Value, exponent: Value) -> Value:
+        if isinstance(base, MatrixBase) or isinstance(exponent, MatrixBase):
+            raise unfinished("a power of a matrix" if isinstance(base, MatrixBase) else "a function of a matrix")
+        return super().power(base, exponent)
+
+    def call(self, name: str, arguments: Sequence[Value]) -> Value:
+        if name in functions.SCALARS and any(getattr(x, "is_square", False) and x.is_Matrix for x in arguments):
+            raise unfinished("a determinant" if name == "abs" else "a function of a matrix")
+        if name == "poly":
+            raise unfinished("poly(...)")
+        return super().call(name, arguments)
 
     def stacked(self, rows: list[list[Value]]) -> Value:
         is_list = self._flat and not self._depth
@@ -166,7 +216,7 @@ class _AnswerParser(Parser):
         with self.locating(first):
             if first.text == "|" and self.peek(1).text == "[":
                 self.position += 1
-                value = _determinant([self.atom()])
+                value = self._determinant([self.atom()])
                 self.close(first, "|")
                 return value
             value = super().atom()
@@ -198,17 +248,21 @@ class _AnswerParser(Parser):
             return entry
         if is_called and reading.is_defined(name) and reading.layout.definitions.get(name, ("",))[0].endswith("(t)"):
             return arithmetic.substitute(reading.defined(name), {t: self.arguments("exp")[0]})
-        if is_free and is_called and (stem in _PULSES or (stem in _STEPS and (stem in _WORDS or self._is_sampled()))):
-            return self._switch("delta" if stem in _PULSES else "step", self.arguments())
+        if is_free and is_called and (stem in PULSES or (stem in _STEPS and (stem in _WORDS or self._is_sampled()))):
+            return self._switch("delta" if stem in PULSES else "step", self.arguments())
         if is_free and (pulse := re.fullmatch(r"delta_([kn])", name)):
             return self._switch("delta", [self._meaning(pulse[1])])
         if is_free and is_called and name in _WORDS and name != "e":
             return self._special(name, self.arguments())
+        if is_free and is_called and name in ("Det", "Determinant"):
+            return self._determinant(self.arguments())
+        if is_free and is_called and _OPERATIONS.fullmatch(name):
+            raise unfinished(f"{name}(...)")
         if is_free and name in _INFINITE:
             return S.Infinity
         if is_free and name == "abs" and self.ahead(2) == ["(", "["]:
-            return _determinant(self.arguments())
-        if not is_free or (functions.usual(name) is None and name not in functions.CONSTANTS):
+            return self._determinant(self.arguments())
+        if not is_free or not (functions.usual(name) or name in functions.CONSTANTS or name in models.NAMES):
             return self._meaning(name)
         return super()._named(name)
 
@@ -233,12 +287,20 @@ class _AnswerParser(Parser):
         if name in ("factorial", "binomial"):
             return special(name, arguments)
         if name == "det":
-            return _determinant(arguments)
+            return self._determinant(arguments)
         if any(isinstance(x, MatrixBase) for x in arguments) or not 2 <= len(arguments) <= 4 * MAX_STATES:
             raise Refused(f"{name} takes two scalars or more.")
         if name != "CRootOf":
             return _CALLS[name](*arguments)
         return _numbered_root(arguments[0], arguments[1], self._reading)
+
+    def _determinant(self, arguments: Sequence[Value]) -> Expr:
+        (matrix, *rest) = arguments
+        if rest or not getattr(matrix, "is_square", True):
+            raise Refused("det takes one square matrix.")
+        if isinstance(matrix, MatrixBase) and Det not in self._reading.unexpanded:
+            raise unfinished("a determinant")
+        return Det(*matrix) if isinstance(matrix, MatrixBase) else matrix
 
     def _meaning(self, name: str) -> Value:
         reading = self._reading
@@ -250,6 +312,8 @@ class _AnswerParser(Parser):
             return t
         if own is not None:
             return own
+        if name == "A" and re.search(r"\b(e\W*\^|exp)\W*A", self.source.text):
+            raise unfinished("a function of a matrix")
         if name in _MATRICES:
             raise Refused(f"{name} is not a parameter of this problem. Work the answer out in its parameters.")
         if not may_be_a_name(name):
@@ -259,15 +323,10 @@ class _AnswerParser(Parser):
         return Symbol(name)
 
 
-def _determinant(arguments: Sequence[Value]) -> Expr:
-    (matrix, *rest) = arguments
-    if rest or not getattr(matrix, "is_square", True):
-        raise Refused("det takes one square matrix.")
-    return Det(*matrix) if isinstance(matrix, MatrixBase) else matrix
-
-
 def _numbered_root(polynomial: Expr, place: Expr, reading: Reading) -> Expr:
     """SymPy counts real roots from the smallest up."""
+    if Root not in reading.unexpanded:
+        raise unfinished("roots that are only named")
     symbols = symbols_in([polynomial])
     if len(symbols) != 1 or not polynomial.is_polynomial() or not place.is_Integer:
         raise Refused("CRootOf takes a polynomial and a whole number.")

@@ -9,7 +9,8 @@ from sympy import And, Expr, Or, Rel, S, Symbol, pi, sin
 
 from symctl.errors import MAX_NESTING, InputError
 from symctl.reading.answers import LABEL, Reading
-from symctl.reading.latex import masked
+from symctl.reading.latex import masked, split
+from symctl.reading.prose import verdict_in
 from symctl.symbols import statement
 
 Cases = list[tuple[str, Any]]  # the first word whose claim holds is the answer
@@ -19,6 +20,12 @@ _EVERYTHING = re.compile(r"(?i)always|(for )?(all|any|every)( \w+){0,3}|Reals|(\
 _IF = re.compile(
     r"(?i)(?:^|,?\s+)(if and only if|iff|only if|if|when(?:ever)?|for|provided"
     r"|except(?: if| when| for| at)?|unless|at)\b"
+)
+_RANGE_LEAD = re.compile(
+    r"(?i)^(?:(?:gain|period)_range\s*="
+    r"|(?!.*\b(?:unstable|not|never|marginally)\b.*\b(?:for|if|when))(?:[-a-z]+ ){0,8}?"
+    r"(?:(?:if and only if|wherever|iff?|for|when(?:ever)?|provided(?: that)?|as long as|requires)\b(?: all(?=.*[<>]))?"
+    r"|(?:stable|stability|range):))"
 )
 _OPERATOR = re.compile(r"<=|>=|=<|=>|!=|~=|<>|==|[<>=]")
 _USUAL = {"=<": "<=", "=>": ">=", "~=": "!=", "<>": "!=", "=": "=="}
@@ -35,11 +42,6 @@ def without_counting(text: str, own: Mapping[str, Any]) -> str:
     """Leave out a closing "k = 1, 2, ..." or "n in Z", unless its letter is a parameter."""
     found = _COUNTING.search(text)
     return text[: found.start()] if found and not set(re.findall(r"\b[klmn]\b", found[0])) & own.keys() else text
-
-
-def split(text: str, pattern: str) -> list[str]:
-    edges = [0, *(edge for x in re.finditer(pattern, masked(text)) for edge in x.span()), len(text)]
-    return [text[a:b].strip() for a, b in list(pairwise(edges))[::2]]
 
 
 def related(left: Expr, operator: str, right: Expr) -> Any:
@@ -77,7 +79,8 @@ class Claims:
         self._reading, self._variable = reading, variable
 
     def range(self, text: str) -> Any:
-        text = re.sub(r"(?i)^(?:gain_range\s*=|period_range\s*=|(?:\w+ )?(?:wherever|iff?|for|when)\b)", "", text)
+        text = _RANGE_LEAD.sub("", text.strip())
+        text = re.sub(r"(?i),?\s+(?:for|gives|ensures) (?:a |closed.loop )*stab\w+(?: \w+)?$", "", text)
         text = re.sub(r"^\s*(?:\w+ )?(?:is )?(?:strictly )?between (.+?) and (.+)", r"(\1, \2)", text)
         if NOTHING.fullmatch(text := text.strip()):
             return S.false
@@ -87,13 +90,13 @@ class Claims:
         """Read "yes, if a > 0" or "marginally stable if ... otherwise unstable". `words` has each way to say one."""
         found: Cases = []
         is_boolean = "True" in words.values()
-        text = re.sub(r"^\s*[A-Za-z_ ]+(?::|=(?=\s*[A-Za-z_ ]+$))", "", text)
+        if (label := re.match(r"\s*([A-Za-z_ ]+)(?::|=(?=\s*[A-Za-z_ ]+$))", text)) and (
+            verdict_in(label[1], words) is None or verdict_in(text[label.end() :].partition(" if ")[0], words)
+        ):
+            text = text[label.end() :]
         for clause in filter(None, split(text, r"(?i)[,;.]?\s*\b(?:otherwise|else)\b|;|\.\s")):
             head, joint, condition = [*_IF.split(clause, maxsplit=1), "", ""][:3]
-            said = re.sub(r"^(?:it|the \w+) is |^is |^always ", "", " ".join(re.split(r"[\s_]+", head.lower())))
-            word = words.get(
-                said.strip(" .!'\""), words.get(said.partition(",")[0]) if said[:3] in ("yes", "no,") else None
-            )
+            word = verdict_in(head, words)
             if word is None and is_boolean and (_OPERATOR.search(head) or "(" in head or not head):
                 word, joint, condition = "True", joint or "if", condition if not head else clause
             if word is None:

@@ -1,6 +1,6 @@
 """A place in a list of tokens, and the errors that point at it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from symctl.errors import InputError
@@ -8,6 +8,14 @@ from symctl.reading.arithmetic import Refused
 from symctl.reading.tokens import Source, Token
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+class TwoReadings(InputError):
+    """`texts` are the whole text, once for each way to read it."""
+
+    def __init__(self, message: str, texts: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.texts = texts
 
 
 class Cursor:
@@ -63,7 +71,9 @@ class Cursor:
         return self.source.error(message, start, end)
 
     def two_readings(self, first: Token, one: str, other: str) -> InputError:
-        return self.error(f"{self.between(first, self.last)} has two readings. Write {one} or {other}.", first)
+        error = self.error(f"{self.between(first, self.last)} has two readings. Write {one} or {other}.", first)
+        before, after = self.source.text[: first.start], self.source.text[self.last.end :]
+        return TwoReadings(str(error), [before + x + after for x in (one, other)])
 
     @contextmanager
     def locating(self, first: Token) -> Iterator[None]:

@@ -100,7 +100,7 @@ def _from_roots(arguments: Sequence[Value]) -> Value:
 
 
 _GENERAL: dict[str, Callable[[Sequence[Value]], Value]] = {
-    **dict.fromkeys(("Matrix", "ImmutableMatrix", "array", "asarray", "matrix"), _matrix),
+    **dict.fromkeys(("Matrix", "ImmutableMatrix", "array", "asarray", "matrix", "Vector"), _matrix),
     **dict.fromkeys(("Rational", "Fraction"), _rational),
     **dict.fromkeys(("pow", "power"), _power),
     "eye": lambda arguments: ImmutableMatrix(sympy.eye(*_size(arguments))),

@@ -7,6 +7,7 @@ the sine of the whole product.
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
 from symctl.errors import MAX_NESTING
 from symctl.reading import functions
@@ -43,6 +44,8 @@ _SIGNS = {
     " and ": "cap land wedge",
     " none ": "emptyset varnothing",
     " deg": "circ degree",
+    "\N{ANGLE}": "angle",
+    " so ": "Rightarrow implies therefore Longrightarrow",
     "  ": "quad qquad enspace",
     " ": ", : ; > \n",
     "": "! [ ] ( ) displaystyle textstyle limits nonumber hline rm it bf forall par noindent begingroup endgroup "
@@ -59,7 +62,7 @@ _FONTS = (
     *("operatorname", "boldsymbol", "bm", "mbox", "boxed", "vec", "underline"),
 )
 _ACCENTS = ("bar", "hat", "dot", "ddot", "dddot")
-_DROPPED = {"label": 1, "tag": 1, "hspace": 1, "phantom": 1, "renewcommand": 2}
+_DROPPED = {"label": 1, "tag": 1, "hspace": 1, "phantom": 1, "renewcommand": 2, "color": 1, "textcolor": 1}
 COMMANDS = frozenset((*_PLAIN, *_WORDS, *_FRACTIONS, *_FONTS, *_ACCENTS, "begin", "end", "left", "right", "binom"))
 
 
@@ -156,6 +159,11 @@ class _Translator:
             return f"{JOIN}binomial({self._argument(start)}, {self._argument(start)})"
         if name in _FONTS:
             return f"{JOIN}{self._argument(start)}{JOIN}"
+        if name in ("underbrace", "overbrace"):
+            inside = self._argument(start)
+            if self._skip(r"\s*[_^]"):
+                self._argument(start)
+            return f"({inside})"
         if name in _ACCENTS:
             return f"{JOIN}{self._argument(start).strip(JOIN)}_{name}{JOIN}"
         if name in _DROPPED:
@@ -215,6 +223,12 @@ def masked(text: str) -> str:
         found.append("#" if depth else c)
         depth += c in "([{"
     return "".join(found)
+
+
+def split(text: str, pattern: str) -> list[str]:
+    """Return the parts of a text between the places outside all brackets where a pattern is found."""
+    edges = [0, *(edge for x in re.finditer(pattern, masked(text)) for edge in x.span()), len(text)]
+    return [text[a:b].strip() for a, b in list(pairwise(edges))[::2]]
 
 
 def _grouped(inside: str, opening: str) -> str:

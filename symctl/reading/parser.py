@@ -12,7 +12,7 @@ text with two sensible readings must be caught, not parsed one way.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import takewhile
@@ -202,6 +202,12 @@ class Parser(Cursor):
     def multiplied(self, factors: list[Value]) -> Value:
         return arithmetic.multiply(factors)
 
+    def power(self, base: Value, exponent: Value) -> Value:
+        return arithmetic.power(base, exponent)
+
+    def call(self, name: str, arguments: Sequence[Value]) -> Value:
+        return functions.call(name, arguments)
+
     def cannot_divide(self, factor: Value) -> bool:
         """Tell whether a factor makes no sense below the line, so that a/b factor has only one reading."""
         return isinstance(factor, MatrixBase)
@@ -235,7 +241,7 @@ class Parser(Cursor):
         with self.locating(first):
             if isinstance(value, MatrixBase) and operator.text == ".^":
                 raise Refused("Powers are not taken entry by entry here: write the entries out.")
-            return arithmetic.power(value, exponent)
+            return self.power(value, exponent)
 
     def _applied(self, name: str, first: Token, *, glued: bool = False) -> Value:
         """Apply a function to what follows without brackets. `glued` ends that at a space, as after e^."""
@@ -247,7 +253,7 @@ class Parser(Cursor):
                 factors.append(self._signed())
         with self.locating(first):
             inner = arithmetic.multiply(factors)
-            value = functions.call(name, [inner])
+            value = self.call(name, [inner])
         if name not in ("sqrt", "cbrt") and self.last.text not in (")", "]"):
             self._check_end_of_run(inner, first, start)
         return value
@@ -307,7 +313,7 @@ class Parser(Cursor):
             self.close(opening, CLOSING.get(opening.text, "|"))
         with self.locating(opening):
             if opening.text == "|":
-                return functions.call("abs", items)
+                return self.call("abs", items)
             return items[0] if len(items) == 1 else arithmetic.stack([items])
 
     def number(self, token: Token) -> Value:
@@ -328,7 +334,7 @@ class Parser(Cursor):
         first, called = self.last, self.next.text == "("
         is_bracketed = called or (self.next.text == "[" and not self.next.spaced)
         if function := functions.usual(name) if is_bracketed or name in functions.NAMES else None:
-            return functions.call(function, self.arguments(function)) if is_bracketed else self._bare(function, first)
+            return self.call(function, self.arguments(function)) if is_bracketed else self._bare(function, first)
         if name in models.NAMES and is_bracketed:
             return self._model(name)
         if name.lower() in _NOT_FINITE:
@@ -396,7 +402,7 @@ class Parser(Cursor):
                 raise Refused(f"A negative power of {name} has two readings. Write a{name}(x) or 1/{name}(x).")
         if name not in functions.SCALARS or (self.next.kind in ("sign", "end") and self.next.text not in (*"({-",)):
             raise Refused(f"{name} is a function and needs brackets: {name}(x).")
-        value = functions.call(name, self.arguments(name)) if self.next.text == "(" else self._applied(name, first)
+        value = self.call(name, self.arguments(name)) if self.next.text == "(" else self._applied(name, first)
         return value if exponent is None else arithmetic.power(value, exponent)
 
     def arguments(self, function: str = "") -> list[Value]:

@@ -4,8 +4,9 @@ import re
 from typing import NamedTuple
 
 from symctl.errors import MAX_TEXT_LENGTH, InputError
+from symctl.reading.drawn import from_drawn
 from symctl.reading.latex import NotLatex, from_latex
-from symctl.reading.pasted import from_pasted
+from symctl.reading.pasted import from_pasted, without_prompts
 from symctl.reading.unicode import JOIN, from_unicode
 
 
@@ -46,7 +47,7 @@ def plain(text: str, label: str) -> str:
     """Return LaTeX, Unicode, Mathematica or pasted output in the plain grammar."""
     if len(text) > MAX_TEXT_LENGTH:
         raise InputError(f"{label} is {len(text):,} characters long; the limit is {MAX_TEXT_LENGTH:,}.")
-    text = from_pasted(from_unicode(text))
+    text = from_pasted(from_unicode(from_drawn(without_prompts(text))))
     try:
         text = _IDLE_JOIN.sub("", from_latex(text))
     except NotLatex as error:
@@ -82,6 +83,8 @@ class Source:
             layout = bool(gap.strip(JOIN)), "\n" in gap and "..." not in gap
             if position == len(text):
                 return [*tokens, Token("end", "", len(text.rstrip()), *layout)]
+            if text.startswith("---", position):
+                raise self.error("A fraction bar needs one formula above it and one below it.", position)
             if derivatives and (match := LEIBNIZ.match(text, position)):
                 tokens.append(Token("derivative", match.group(), position, *layout))
             elif (match := TOKEN.match(text, position)) and (kind := match.lastgroup):

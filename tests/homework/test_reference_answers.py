@@ -33,3 +33,9 @@ def test_a_worked_example_is_judged_right_and_its_misprints_wrong(case):
                     has_decimals = re.search(r"\d\.\d", str(answer))
                     expected = "wrong" if kind == "misprint" else "rounded" if has_decimals else "correct"
                     assert verdict.status == expected, (kind, answer, str(verdict))
+
+
+@pytest.mark.parametrize("case", cases("misjudged-answers.toml"), ids=lambda case: case["id"])
+def test_answers_from_courses_and_other_programs_get_their_verdict(case):
+    verdict = sc.derive(**case["problem"]).check(case["quantity"], case["typed"])
+    assert verdict.status == case["verdict"], str(verdict)

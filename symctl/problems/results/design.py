@@ -276,6 +276,7 @@ RESULTS = [
         _steps,
         _DEADBEAT,
         is_count=True,
+        unit="samples",
         uses_gain=False,
     ),
     _result(

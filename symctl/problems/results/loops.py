@@ -100,6 +100,7 @@ def _transient(figure: str, row: str, where: str) -> Result:
         supports=_DOMINANT if where == "rule" else ["Dz"],
         cell=Cell("Step response", row, _COLUMNS[where]),
         is_measure=True,
+        unit=None if figure == "overshoot" else "s",
     )
 
 
@@ -121,6 +122,7 @@ def _margins(kind: str, name: str, row: str, crossover: str) -> list[Result]:
             lambda p: margin_of(p, kind),
             lambda r: numeric.margin(r, kind)[0],
             cell=Cell("Margins", row, "margin"),
+            unit="factor" if kind == "gain" else "deg",
             **shared,
         ),
         Result(
@@ -130,6 +132,7 @@ def _margins(kind: str, name: str, row: str, crossover: str) -> list[Result]:
             lambda p: margin_of(p, kind, frequency=True),
             lambda r: numeric.margin(r, kind)[1],
             cell=Cell("Margins", row, "at rad/s"),
+            unit="rad/s",
             **shared,
         ),
     ]
@@ -221,7 +224,12 @@ RESULTS = [
     ),
     _dominant("r", "r", "Radius of the dominant poles", lambda _, x: x.r, lambda r: abs(r.once(numeric.dominant))),
     _dominant(
-        "theta", "theta", "Angle of the dominant poles", lambda _, x: x.theta, lambda r: numeric.logarithm(r).imag
+        "theta",
+        "theta",
+        "Angle of the dominant poles",
+        lambda _, x: x.theta,
+        lambda r: numeric.logarithm(r).imag,
+        unit="rad",
     ),
     _dominant(
         "log_r_over_theta",
@@ -245,6 +253,7 @@ RESULTS = [
         lambda p, x: x.turn / p.period,
         lambda r: abs(numeric.logarithm(r)) / r.number(r.problem.period),
         is_main=_is_numeric,
+        unit="rad/s",
     ),
     *(
         _transient(figure, figure.replace("_", " "), where)
@@ -259,6 +268,7 @@ RESULTS = [
         numeric.peak_sample,
         supports=["Dz"],
         is_count=True,
+        unit="samples",
     ),
     Result(
         "peak_time_continuous",
@@ -268,6 +278,7 @@ RESULTS = [
         numeric.peak_time,
         (_INTERVALS,),
         supports=["Dz"],
+        unit="s",
         is_measure=True,
     ),
     *_margins("gain", "gain_margin", "gain margin, as a factor", "phase_crossover"),
@@ -282,5 +293,6 @@ RESULTS = [
         supports=_DOMINANT,
         cell=Cell("Margins", "phase margin, in degrees", "rule of thumb"),
         is_measure=True,
+        unit="deg",
     ),
 ]

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sympy.core.relational import Relational
 
 from symctl.notes.page import Cell, Sentence, Table
+
+Unit = Literal["rad", "deg", "s", "rad/s", "factor", "samples"]
 
 
 class Conditional(NamedTuple):
@@ -57,6 +59,7 @@ class Result:
     stands_apart: bool = False  # its conditions do not narrow the report's until it is looked up
     is_count: bool = False  # it is never shown in decimals
     is_measure: bool = False  # a number, whose exact form is shown only if it is short
+    unit: Unit | None = None
 
 
 def always(_: Any) -> bool:

@@ -8,7 +8,7 @@ from symctl.control import second_order
 from symctl.numeric.roots import refined
 from symctl.problems.limits import SecondOrderProblem
 from symctl.problems.recomputation import Recomputation
-from symctl.problems.results.result import Need, Result, always
+from symctl.problems.results.result import Need, Result, Unit, always
 from symctl.problems.results.states import root_product
 from symctl.symbols import z
 
@@ -105,7 +105,12 @@ RESULTS = [
         lambda r: abs(r.context.exp(_image(r))),
     ),
     _result(
-        "theta", "theta", "Angle in the z-plane", lambda p: p.omega0 * p.period * _damped(p), lambda r: _image(r).imag
+        "theta",
+        "theta",
+        "Angle in the z-plane",
+        lambda p: p.omega0 * p.period * _damped(p),
+        lambda r: _image(r).imag,
+        unit="rad",
     ),
     _result(
         "log_r_over_theta",
@@ -128,6 +133,7 @@ RESULTS = [
         "Rise time, from a tenth to nine tenths",
         lambda p: second_order.rise_time(p.zeta) / p.omega0,
         lambda r: _crossing(r, 0, r.context.one / 10) - _crossing(r, 0, r.context.one * 9 / 10),
+        unit="s",
         is_main=_is_numeric,
     ),
     _result(
@@ -136,6 +142,7 @@ RESULTS = [
         "Rise time, by the rule of thumb",
         lambda p: second_order.rise_time_rule(p.omega0),
         lambda r: 9 / (5 * abs(_pole(r))),
+        unit="s",
     ),
     _result(
         "settling_time_continuous",
@@ -143,6 +150,7 @@ RESULTS = [
         "Settling time",
         lambda p: second_order.settling_time(p.zeta, p.limits.band) / p.omega0,
         _settling_time,
+        unit="s",
         is_main=_is_numeric,
     ),
     _result(
@@ -151,6 +159,7 @@ RESULTS = [
         "Settling time, by the rule of thumb: when the poles have decayed to the band",
         lambda p: second_order.decay_time(p.zeta * p.omega0, p.limits.band),
         lambda r: r.context.log(r.number(r.problem.limits.band)) / _pole(r).real,
+        unit="s",
     ),
     _result(
         "phase_margin_degrees",
@@ -158,6 +167,7 @@ RESULTS = [
         "Phase margin, in degrees",
         lambda p: second_order.phase_margin(p.zeta),
         _phase_margin,
+        unit="deg",
     ),
     _result(
         "phase_margin_rule",
@@ -165,13 +175,16 @@ RESULTS = [
         "Phase margin in degrees, by the rule of thumb",
         lambda p: 100 * p.zeta,
         lambda r: -100 * _pole(r).real / abs(_pole(r)),
+        unit="deg",
     ),
 ]
 
 
-def _region(name: str, label: str, title: str, key: str, closed_form: Any, recompute: Any) -> Result:
+def _region(
+    name: str, label: str, title: str, key: str, closed_form: Any, recompute: Any, unit: Unit | None = None
+) -> Result:
     title = f"Pole region, by the rules of thumb: {title}"
-    return Result(name, label, title, closed_form, recompute, (limited(key),), always, is_measure=True)
+    return Result(name, label, title, closed_form, recompute, (limited(key),), always, is_measure=True, unit=unit)
 
 
 REGION = [
@@ -201,5 +214,6 @@ REGION = [
         "max_rise_time",
         lambda p: second_order.rise_time_rule(p.limits.max_rise_time),
         lambda r: 9 / (5 * r.number(r.problem.limits.max_rise_time)),
+        unit="rad/s",
     ),
 ]

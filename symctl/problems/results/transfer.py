@@ -143,6 +143,7 @@ PROPERTIES = [
         lambda r: r.near_one(r.exact["Gz"], 0),
         (INPUT, OUTPUT),
         supports=["Gz"],
+        unit="factor",
     ),
     Result(
         "a_coeffs",
@@ -167,6 +168,7 @@ PROPERTIES = [
         _longest_period,
         lambda r: r.context.pi / _highest_frequency(r),
         (CONTINUOUS,),
+        unit="s",
     ),
     Result(
         "sampling_zeros",
