@@ -1,4 +1,4 @@
-"""Read what stands beside an answer and is no part of its value: its period, and its region of convergence."""
+"""Read what stands beside an answer and is no part of its value: words, a period, a region of convergence."""
 
 import re
 from collections.abc import Callable
@@ -7,12 +7,15 @@ from contextlib import suppress
 from sympy import Expr
 
 from symctl.errors import InputError, SymctlError
+from symctl.homework import units
+from symctl.homework.claimed import verdict_words
 from symctl.homework.question import Question
 from symctl.problems.results import look_up
-from symctl.reading import models
+from symctl.reading import models, phrases, prose
 from symctl.reading.answers import Mistaken, Reading
+from symctl.reading.claims import without_counting
 from symctl.reading.latex import masked
-from symctl.symbols import entries, symbols_in, z
+from symctl.symbols import symbols_in, z
 
 _SPACE = r"[\s\u2062]*"
 _PERIOD = re.compile(
@@ -43,7 +46,7 @@ def check_period(question: Question, stated: Expr) -> None:
         raise Mistaken("other", "It is for another sampling period.")
 
 
-def without_period(text: str, question: Question, reading: Callable[[], Reading]) -> str:
+def _without_period(text: str, question: Question, reading: Callable[[], Reading]) -> str:
     """Leave out a closing "for T = 1". It stays as a where-line if the result should hold for every period."""
     found = _PERIOD.search(text, max(len(text) - _TAIL, 0))
     if not found or "#" in masked(text)[found.start() : found.start() + 1]:
@@ -59,13 +62,13 @@ def without_period(text: str, question: Question, reading: Callable[[], Reading]
         raise
     except InputError:
         return text
-    is_general = period in symbols_in(entries(question.exact))
+    is_general = period in question.symbols
     return f"{before}\nwhere {found['name']} = {found['value']}" if is_general else before
 
 
-def without_region(text: str, question: Question, reading: Callable[[], Reading]) -> str:
+def _without_region(text: str, question: Question, reading: Callable[[], Reading]) -> str:
     """Leave out a closing "|z| > a". Raise Mistaken if that is not where the transform converges."""
-    found = _REGION.search(text, max(len(text) - _TAIL, 0)) if z in symbols_in(entries(question.exact)) else None
+    found = _REGION.search(text, max(len(text) - _TAIL, 0)) if z in question.symbols else None
     if not found:
         return text
     bound, radius = found["bound"] or found["inner"], _radius(question)
@@ -84,3 +87,27 @@ def _radius(question: Question) -> float | None:
             poles = question.solution.exact(look_up(question.problem, "poles"))
             return max((float(abs(question.comparer.number(x))) for x in poles), default=0)
     return None
+
+
+def without_asides(text: str, question: Question, reading: Callable[[], Reading]) -> str:
+    """Return an answer without the words, provisos and remarks around it."""
+    is_verdict = question.is_claim and question.variable is None
+    text = prose.conclusion(text, None if is_verdict else question.label)
+    text = prose.without_reason(text, "|".join(verdict_words(question)) if is_verdict else r"\d")
+    other = {"poles": "zeros", "zeros": "poles"}.get(question.name)
+    if other and re.match(rf"(?i)\W*(?:the )?{other}?\b(?! of)", text) and question.name[:4] not in text.lower():
+        raise Mistaken("other_quantity", f"It gives the {other}.")
+    text = text if is_verdict else prose.without_lead(text)
+    if question.result.has_multiples or question.variable == question.problem.period:
+        text = units.in_seconds(text)
+    elif not question.is_claim:
+        text = _without_period(_without_region(text, question, reading), question, reading)
+    text = phrases.from_polar(text) if not (question.result.unit or question.is_claim) else text
+    if question.index:
+        text = phrases.sequence_from_cases(text, question.index.name)
+    if question.index or question.result.has_multiples or question.is_claim:
+        text = re.sub(r"(?:\bT\s+in\s*)?[\[(]+([^:|]+)[:|]([^\])]+)[\])]+$", r"\1, \2", text) if ":" in text else text
+        return without_counting(text, {x.name: x for x in question.problem.parameters})
+    if question.name == "roc_radius":
+        return re.sub(r"^(?:ROC:?\s*)?(?:\|z\||.?abs\(z\))\s*>(?!=)", "", text.strip())
+    return phrases.without_proviso(text)

@@ -58,7 +58,7 @@ class Attempt:
         try:
             answer, *approximations = read_answer(given, question)
         except Mistaken as error:
-            self.verdict = wording.mistaken(question, error)
+            self.verdict = wording.mistaken(question, error, given)
             return
         self.read = wording.as_read(question, answer)
         if question.failure:

@@ -9,7 +9,7 @@ from symctl.problems import presentation
 MAX_PAGE = 1_000_000  # characters
 _HEADING = re.compile(r"^(?:\\(?:sub)?section\*?\{(.*)\}|#{2,3} (.*))[ \t]*$", re.M)
 _PROSE = re.compile(
-    r"^[ \t]*(?!The other entries|The answer is|In decimals|Yes|Otherwise|There are none|There is none)"
+    r"^[ \t]*(?!Columns? \d|The other entries|The answer is|In decimals|Yes|Otherwise|There are none|There is none)"
     r"[A-Z][a-z]*(?: (?:[a-z]{2,}|\$?\d+\$?)){2}.*[a-z]{3}",
     re.M,
 )

@@ -80,6 +80,7 @@ class Judge:
         for test in tests(self._model, as_matrix(value)) if tests else ():
             if other := compare(test):
                 return Finding(other, is_own_choice=True, remarks=remarks)
+            outcome = outcome._replace(is_ill_conditioned=True) if other.is_ill_conditioned else outcome
         side = _GAIN_SIDES.get(question.name)
         is_usually_one = side is not None and size(question.problem.plant)[side] == 1  # type: ignore[attr-defined]
         return Finding(outcome, "" if is_usually_one else complaint, remarks=remarks)
@@ -170,7 +171,7 @@ class Judge:
                 yield name, self.finding(turned, quick=True).outcome
             for name, test in mistakes.slips(question, self._model, value):
                 yield name, self.compare(test, quick=True)
-        if self._decimals:
+        if any(len(x.as_tuple().digits) < self._digits for x in self._decimals.values()):
             yield "rounding_too_coarse", self.finding(digits=1, quick=True).outcome
         if is_formula and entries(value):
             for name, mended in mistakes.small_errors(question, value, faults, self.number, bool(self._decimals)):

@@ -11,12 +11,12 @@ from symctl.homework.question import Question
 from symctl.reading.answers import Mistaken, Reading
 from symctl.reading.arithmetic import Value
 from symctl.reading.unicode import JOIN
-from symctl.symbols import entries, entrywise, replace, symbols_in, z
+from symctl.symbols import entrywise, replace, z
 
 OTHER_LABELS = {"F": ("Phi", "Ad", "A"), "G": ("Gamma", "Bd", "B"), "H": ("C", "Cd")}
 _TRANSPOSED = re.compile(r"(?P<name>.+?)\s*(?:\^\(?\s*[Tt']\s*\)?|\.?'|\.T)|transpose\((?P<inside>.+)\)")
 _OF_Z = re.compile(r"(?!z[A-Z])[A-Za-z]\w* ?\(z\)")
-_SAMPLE = re.compile(r"(?<![\w^])(?![Zz]\b)[A-Za-z]\w* ?[(\[](?P<place>(?:[^()\[\],]|\([^()]*\))*)[)\]]")
+_SAMPLE = re.compile(r"(?<![A-Za-z_^])(?![Zz]\b)[A-Za-z]\w* ?[(\[](?P<place>(?:[^()\[\],]|\([^()]*\))*)[)\]]")
 _UNKNOWN = "given_result"
 
 
@@ -24,7 +24,7 @@ def _pattern(question: Question) -> re.Pattern[str]:
     """Return what finds the result's own name in a left side."""
     if question.index and not isinstance(question.exact, MatrixBase):
         return _SAMPLE
-    if question.label.endswith("(z)") and z in symbols_in(entries(question.exact)):
+    if question.label.endswith("(z)") and z in question.symbols:
         return _OF_Z
     names = [question.label, question.name, *OTHER_LABELS.get(question.name, ())]
     ways = [r"[ _]?".join(map(re.escape, x)) if len(x) == 2 else re.escape(x) for x in names]

@@ -12,7 +12,7 @@ from symctl.homework.properties import Model, as_matrix, by_definition, equal, t
 from symctl.homework.question import Question
 from symctl.problems.matrix_problem import MatrixProblem
 from symctl.problems.signal_problem import SignalProblem
-from symctl.symbols import entries, entrywise, replace, s, symbols_in, z
+from symctl.symbols import entries, entrywise, replace, s, z
 
 HINTS = {
     "feedback_sign": "The sign of the feedback is reversed: the law here is {law}.",
@@ -28,7 +28,7 @@ HINTS = {
     "rounding_too_coarse": "It is rounded too far: give at least {digits} significant digits.",
     "ill_conditioned": "Its rounded numbers cancel, so its value is far off: work it out first, and round at the end.",
     "not_worked_out": "Work it out to the end.",
-    "other_quantity": "Its left side is not {label} itself, which is what is asked for.",
+    "other_quantity": "The question asks for {label} itself.",
     "wrong_unit": "Check its unit.",
     "carried_forward": "It is right for your own {sources}, so the error comes from there.",
     "other": "Check the working step by step.",
@@ -129,6 +129,6 @@ def small_errors(
     factors = [Rational(simple), Rational(10) ** round(log10(size))]
     factors += [question.problem.period**n for n in (1, -1) if question.problem.period.is_number]
     factors = [sign * x for x in factors if x != 1 and abs(float(x) / size - 1) < 0.02]
-    if symbols_in(entries(question.exact)) and not has_decimals:  # then any number can be told from chance
+    if question.symbols and not has_decimals:  # then any number can be told from chance
         factors.append(replace(a / b, question.comparer.evaluator(0, [a, b]).point))
     yield from (("constant_factor", entrywise(lambda x, c=factor: x / c, value)) for factor in factors)  # type: ignore[misc]

@@ -34,6 +34,7 @@ class Question:
         if isinstance(self.failure, CannotDeriveError):
             raise CannotDeriveError(f"{self.name} cannot be checked. {self.failure}")
         self.exact: Any = None if self.failure else solution.exact(result)
+        self.symbols = symbols_in(entries(self.exact) if self.exact is not None else [])  # those of the result
         self.index = self.problem.index if result.is_sequence else None
         if not self.failure:
             self.comparer = Comparer(solution, result)
@@ -58,7 +59,7 @@ class Question:
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        problem, inside = self.problem, symbols_in(entries(self.exact) if self.exact is not None else [])
+        problem, inside = self.problem, self.symbols
         own = [*problem.parameters, *inside, *[problem.index] * bool(self.index)]
         names = {x.name: value for x, value in problem.values} | {x.name: x for x in own}
         names |= {new: names[old] for old, new in self.notation.symbols.items() if old in names}

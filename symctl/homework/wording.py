@@ -41,8 +41,12 @@ def as_read(question: Question, answer: Answer) -> Spelled:
             last = next((i for i, (_, y) in enumerate(said) if y is S.true), len(said))
             value = statement(Piecewise, *(statement(ExprCondPair, *x) for x in said[: last + 1]))
     shown = question.spelled(value, decimals=bool(answer.decimals))
-    text = " ".join(answer.text.split())
-    return shown if shown.text else Spelled(text[:_MAX_ECHO] + " ..." * (len(text) > _MAX_ECHO))
+    return shown if shown.text else _echo(answer.text)
+
+
+def _echo(typed: str) -> Spelled:
+    text = " ".join(typed.split())
+    return Spelled(text if len(text) <= _MAX_ECHO else f"{text[:_MAX_ECHO]} ...")
 
 
 def verdict(
@@ -63,9 +67,9 @@ def verdict(
     return _rejected(question, judge.answer, finding, mistake, hint, read)
 
 
-def mistaken(question: Question, error: Mistaken) -> Verdict:
+def mistaken(question: Question, error: Mistaken, given: Any) -> Verdict:
     hint = "" if error.mistake == "other" else HINTS[error.mistake].format(label=question.label)
-    return Verdict(question.name, WRONG, f"{error} {hint}".strip(), error.mistake)
+    return Verdict(question.name, WRONG, f"{error} {hint}".strip(), error.mistake, _read=_echo(str(given)))
 
 
 def _is_near(outcome: Outcome) -> bool:
@@ -158,7 +162,7 @@ def _remarks(question: Question, answer: Answer) -> list[str]:
     typed = set(symbols_in(entries([claim for _, claim in answer.value] if question.is_claim else answer.value)))
     if strangers := sorted(x.name for x in answer.strangers & typed if not question.result.has_multiples):
         found.append(f"It holds {', '.join(strangers)}, which the problem does not have.")
-    elif not question.is_claim and problem.period in set(symbols_in(entries(question.exact))) - typed:
+    elif not question.is_claim and problem.period in set(question.symbols) - typed:
         found.append(f"It should hold for every {problem.period}.")
     if name.endswith(("_bar", "_modal", "_kalman")) and name[0] in "FGH" and name != "F_modal":
         found.append(_OTHER_CHOICE.format("P" if name.endswith("bar") else f"to_{name[2:]}"))

@@ -213,7 +213,8 @@ def _with_one_period(plant: System, given: Mapping[str, Any], reader: Reader) ->
         x.period for x in (plant, given.get("Dz")) if x and x.period is not None and not x._origin.has_open_period
     ]
     period = stated[0] if stated else symbols.T
-    if not reading.is_open(given.get("period", True)):
+    is_discrete = plant.period is not None  # so that -1 can say so, and is no slip for a period to sample with
+    if given.get("period", True) is not True and not (is_discrete and reading.is_open(given["period"])):
         period = reader.period(given["period"])
     plant = with_period(plant, period)
     if plant.period is not None and str(plant.period) != str(period):

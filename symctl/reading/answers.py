@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Dummy, Expr, ImmutableMatrix, MatrixBase, Max, Min, Poly, Rational, S, Symbol, sqrt
 
 from symctl.errors import MAX_DELAY, MAX_NESTING, MAX_STATES, InputError
-from symctl.numeric.evaluation import UNKNOWN, Crossing, Det, Root, RootCentre, RootFrequency, Sample
+from symctl.numeric.evaluation import SWITCHES, UNKNOWN, Crossing, Det, Root, RootCentre, RootFrequency, Sample
 from symctl.reading import arithmetic, functions, models
 from symctl.reading.arithmetic import Refused, Value
 from symctl.reading.layout import Layout
@@ -187,6 +187,9 @@ class _AnswerParser(Parser):
             raise unfinished("a product of matrices")
         product = super().multiplied(factors)
         return multiply(*factors) if getattr(product, "is_Add", False) else product
+
+    def cannot_divide(self, factor: Value) -> bool:
+        return super().cannot_divide(factor) or isinstance(factor, SWITCHES)
 
     def power(self, base: Value, exponent: Value) -> Value:
         if isinstance(base, MatrixBase) or isinstance(exponent, MatrixBase):

@@ -10,7 +10,7 @@ from sympy import And, Expr, Or, Rel, S, Symbol, pi, sin
 from symctl.errors import MAX_NESTING, InputError
 from symctl.reading.answers import LABEL, Reading
 from symctl.reading.latex import masked, split
-from symctl.reading.prose import verdict_in
+from symctl.reading.prose import is_remark, verdict_in
 from symctl.symbols import statement
 
 Cases = list[tuple[str, Any]]  # the first word whose claim holds is the answer
@@ -97,6 +97,10 @@ class Claims:
         for clause in filter(None, split(text, r"(?i)[,;.]?\s*\b(?:otherwise|else)\b|;|\.\s")):
             head, joint, condition = [*_IF.split(clause, maxsplit=1), "", ""][:3]
             word = verdict_in(head, words)
+            if word is None and re.fullmatch(r"[A-Z][-a-z]+(?: [-a-z\d.=]+){2,}", clause) and is_remark(clause, words):
+                continue
+            if word is not None and any(claim is S.true and other != word for other, claim in found):
+                raise InputError(f"Cannot read {LABEL}. It gives two verdicts.")
             if word is None and is_boolean and (_OPERATOR.search(head) or "(" in head or not head):
                 word, joint, condition = "True", joint or "if", condition if not head else clause
             if word is None:

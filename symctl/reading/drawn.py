@@ -27,17 +27,29 @@ def from_drawn(text: str) -> str:
     """Return the formula on one line, or else the text as it is."""
     lines = [line.rstrip() for line in text.expandtabs().split("\n") if line.strip()]
     bars = _BAR.findall(text)
-    if len(lines) * max(map(len, lines), default=0) > _MAX_CELLS or "\\" in text:
+    if len(lines) * max(map(len, lines), default=0) > _MAX_CELLS:
         return text
     if len(bars) == 1 and (fraction := _one_fraction(lines)):
         return fraction
     label = lines.pop(0) if lines[1:] and lines[0].endswith("=") else ""
-    if lines[1:] and (bars or not set(_OPENING).isdisjoint(text) or _has_raised_powers(lines)):
+    grid = _with_tall_brackets([line.ljust(max(map(len, lines))) for line in lines]) if lines[1:] else []
+    if grid and (bars or not set(_OPENING).isdisjoint("".join(grid)) or _has_raised_powers(lines)):
         try:
-            return f"{label} {_line([line.ljust(max(map(len, lines))) for line in lines], 0)}"
+            return f"{label} {_line(grid, 0)}"
         except _NotDrawn:
             pass
     return text
+
+
+def _with_tall_brackets(grid: Grid) -> Grid:
+    """Respell tall brackets that are drawn with slashes, and those of a matrix that has an empty line or a bar."""
+    columns = ["".join(column) for column in zip(*grid, strict=True)]
+    ways = [(r"/\|*\\", _OPENING[0]), (r"\\\|*/", _CLOSING[0])]
+    if any(re.search(r"\[ +\]|\[.*---", row) for row in grid):
+        ways += [(r"\[{2,}", _SQUARE[0]), (r"\]{2,}", _CLOSING[-1])]
+    for pattern, bracket in ways:
+        columns = [re.sub(pattern, lambda x, c=bracket: c * len(x[0]), column) for column in columns]  # type: ignore[misc]
+    return ["".join(row) for row in zip(*columns, strict=True)]
 
 
 def _one_fraction(lines: list[str]) -> str | None:
@@ -63,7 +75,7 @@ def _unwrapped(lines: list[str]) -> str:
 
 def _has_raised_powers(lines: list[str]) -> bool:
     """Tell whether the first of two lines holds only powers, each just after its base in the second."""
-    if len(lines) != 2 or not any(c.isalpha() for c in lines[1]):
+    if len(lines) != 2 or not any(c.isalpha() for c in "".join(lines)):
         return False
     base = " " + lines[1].ljust(len(lines[0]))
     powers = [x.span() for x in re.finditer(r"\S+", lines[0])]

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from symctl.errors import InputError
 from symctl.reading.latex import masked, split
 from symctl.reading.tokens import plain
-from symctl.reading.unicode import JOIN
 
 _TAGS = [(r"</?(?:p|div|br)\b[^<>]*>", "\n"), (r"</?(?:span|strong|em|code|pre)\b[^<>]*>", "")]
 _TAGS += [(r"<sup>([^<>]*)</sup>", r"^(\1)"), (r"<sub>([^<>]*)</sub>", r"_{\1}")]
@@ -22,7 +21,7 @@ _CASE = re.compile(
     r"(?:[kn]\s*(?P<sign>[<>]=?|==?)\s*(?P<place>\d+)(?P<on>\s*,\s*\d+\s*,[\s\d,]*\.\.\.)?|(?P<rest>otherwise|else))\W*",
     re.S,
 )
-_DEGREES = re.compile(r"(?<=\d)(?:\^\( +deg\)|\^? *deg(?:rees)?)")
+_DEGREES = re.compile(r"(?<![\d.])(\d[\d.]{0,30})(?:\^\( +deg\)|\^? *deg(?:rees)?)")
 _POLAR = re.compile(
     r"\s*\N{ANGLE}\s*(?P<angle>(?:[-+\xb1\u2213]+\s*)?(?:\((?:[^()]|\([^()]*\))*\)|[\w./*\u2062]*?[\w\u2062]))"
     r"(?:(?P<degrees>\^\( +deg\)|\^? *deg(?:rees)?)|\s*rad|(?![\w./*\u2062]))"
@@ -63,7 +62,7 @@ def without_proviso(text: str) -> str:
 def from_polar(text: str) -> str:
     """Respell an angle sign, and degrees in an exponent: 0.7 e^(j45 deg)."""
     text = _POLAR.sub(lambda x: f"*exp({x['angle']}{'*pi/180' if x['degrees'] else ''}*sqrt(-1))", text)
-    return _DEGREES.sub(f"{JOIN}(pi/180)", text) if re.search(r"e\W*\^|exp", text) else text
+    return _DEGREES.sub(r"(\1*pi/180)", text) if re.search(r"e\W*\^|exp", text) else text
 
 
 def sequence_from_cases(text: str, index: str) -> str:

@@ -10,7 +10,7 @@ _REASON = re.compile(
 )
 _CONCLUSION = r"(?i)(?:^|[\s,;.]\s*)(?:so|therefore|hence|thus|it follows that|which means(?: that)?)\b[\s,:]*"
 _LEAD = re.compile(
-    r"(?i)\s*(?:(?:the|its|my|our|final)\s+(?P<subject>(?:[a-z][-a-z]*\s+){1,6}?)(?:[\w()]+\s+)?(?:is|are|equals|becomes)"
+    r"(?i)\s*(?:(?:the|its|my|our|final)\s+(?:[a-z][-a-z]*\s+){1,6}?(?:[\w()]+\s+)?(?:is|are|equals|becomes)"
     r"(?: (?:given by|equal to|(?:located )?at|then))?\b:?"
     r"|we (?:get|obtain|find|have)\b:?|(?:result|solution|final answer):)"
 )
@@ -18,7 +18,7 @@ _DOUBT = re.compile(r"(?i)\b(?:but|or|however|although|actually|wait|maybe|perha
 _SUBJECT = re.compile(
     r"^(?:(?:the|this|its?|it's|closed|open|loop|sampled|discrete|discreti[sz]ed|time|feedback|control|system|plant|model"
     r"|pair|matrix|filter|polynomial|answer|is|are|remains|will be|indeed|always|still|clearly|fully|completely|state"
-    r"|[a-z](?:\(z\))?(?= )|\(\w+, ?\w+\)) )*"
+    r"|[a-z](?= )) )*"
 )
 
 
@@ -42,22 +42,25 @@ def without_reason(text: str, doubted: str) -> str:
     return text[: found.start()] + (f" {definitions[0]}" if definitions else "")
 
 
-def without_lead(text: str, name: str) -> str:
-    """Leave out an opening such as "The poles are", unless it speaks of poles for zeros or of zeros for poles."""
-    found = _LEAD.match(text)
-    other = {"poles": "zero", "zeros": "pole"}.get(name)
-    return text if not found or (other and other in found[0].lower()) else text[found.end() :]
+def without_lead(text: str) -> str:
+    """Leave out an opening such as "The poles are"."""
+    return text[found.end() :] if (found := _LEAD.match(text)) else text
+
+
+def is_remark(text: str, words: Mapping[str, str]) -> bool:
+    """Tell whether some words beside a verdict neither give another nor cast doubt on it."""
+    return not (_DOUBT.search(text) or any(x in text.lower() for x in words if len(x) > 5))
 
 
 def verdict_in(text: str, words: Mapping[str, str]) -> str | None:
     """Return the verdict of a sentence such as "No, the loop is unstable"; or None if it has none, or is not sure."""
     found = set()
-    for clause in re.split(r"[,:(]\s*(?!\w+, ?\w+\)|\w+\) )|\s-\s", text):
+    for clause in re.split(r"[,:(]\s*|\s-\s", re.sub(r" \(\w+, ?\w+\)|(?<=\w)\(z\)", "", text)):
         said = " ".join(re.split(r"[\s_]+|(?<=[a-z])-(?=[a-z])", clause.lower().replace("isn't", "is not"))).strip(
             " .!'\")"
         )
         word = words.get(said) or words.get(_SUBJECT.sub("", said).removesuffix(" system"))
-        if word is None and (_DOUBT.search(said) or any(x in said for x in words if len(x) > 5)):
+        if word is None and not is_remark(said, words):
             return None
         found |= {word} - {None}
     return found.pop() if len(found) == 1 else None

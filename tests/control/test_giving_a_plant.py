@@ -83,7 +83,7 @@ def test_the_period_may_be_any_name_or_value():
     ("given", "remark"),
     [
         ({"Gs": "1/(T*s + 1)"}, "T is both the period and a parameter"),
-        ({"Gs": "1/((s + j)(s - j))"}, "j is a real parameter"),
+        ({"Gs": "1/(s + j)"}, "j is a real parameter"),
         ({"Gs": "1/s", "period": np.pi}, "rounding errors included"),
     ],
 )

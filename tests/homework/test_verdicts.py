@@ -212,11 +212,39 @@ def test_what_symctl_prints_is_read_back(given):
 
 
 @pytest.mark.parametrize(
-    ("answer", "status"),
-    [("1/K > 1/2", "correct"), ("1/K > 1/3", "wrong"), ("1/K^2 > 1/4", "wrong"), ("and", "unreadable")],
+    ("answer", "expected"),
+    [("1/K > 1/2", "not_worked_out"), ("1/K > 1/3", "other"), ("1/K^2 > 1/4", "other"), ("and", "unreadable")],
 )
-def test_a_range_whose_formula_has_a_pole_at_zero(answer, status):
-    assert sc.jury("z - 1 + K").check("gain_range", answer).status == status
+def test_a_range_whose_formula_has_a_pole_at_zero(answer, expected):
+    assert is_as_expected(sc.jury("z - 1 + K").check("gain_range", answer), expected)
+
+
+@pytest.mark.parametrize(
+    "answer", ["0 < K <= 2.39", "0 <= K < 2.39", "0 < K < 2", "0 < K < 3", "K > 0", "0 < K < 2.40"]
+)
+def test_the_feedback_on_a_wrong_range_does_not_give_its_end_away(answer):
+    """The range ends at (e - 1)/(e - 2) = 2.3922."""
+    verdict = sc.derive("1/(s(s+1))", period=1, Dz="K").check("gain_range", answer)
+    assert verdict.status == "wrong"
+    assert "2.392" not in str(verdict)
+    assert all(abs(x) > 1e-3 and abs(x - 2.3922) > 1e-3 for x in verdict.point.values())
+
+
+@pytest.mark.parametrize("use_unicode", [True, False])
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("F", "Matrix([[1, (1 - exp(-a*T))/a], [0, exp(-a*T)]])"),
+        ("G", "Matrix([T/a - (1 - exp(-a*T))/a**2, 1/a - exp(-a*T)/a])"),
+        ("Gz", "T/(a*(z - 1)) - (1 - exp(-a*T))/(a**2*(z - exp(-a*T)))"),
+        ("det_R", "-T*(1 - exp(-a*T))**2/a**2"),
+        ("charpoly", "z**2 - z*(1 + exp(-a*T)) + exp(-a*T)"),
+    ],
+)
+def test_what_sympy_draws_on_several_lines_is_read(name, value, use_unicode):
+    drawn = sympy.pretty(sympy.sympify(value), use_unicode=use_unicode, wrap_line=False)
+    verdict = sc.derive(A="[0 1; 0 -a]", B="[0; 1]", C="[1 0]").check(name, drawn)
+    assert verdict.status == "correct", (drawn, str(verdict))
 
 
 @pytest.mark.parametrize("answer", [" where ", "sqrt:", " and  and "])

@@ -176,14 +176,16 @@ def test_systems_reports_and_what_they_return_can_be_pickled():
 def test_an_integrator_that_was_sampled_in_floats_stays_one(period):
     """Behind a hold, 1/(s(s + 2)) keeps its velocity constant of 1/2."""
     plant = control.c2d(control.tf([1], [1, 2, 0]), period)
-    assert sc.stability(plant) == "marginally_stable"
-    assert abs(sc.derive(plant, Dz=1)["ramp_error"] - 2) < 1e-9
-    assert sc.poles(control.c2d(control.tf([1], [1, 2, 0, 0]), period)).count(1) == 2
+    with pytest.warns(UserWarning, match="taken to be exactly 1"):
+        assert sc.stability(plant) == "marginally_stable"
+        assert abs(sc.derive(plant, Dz=1)["ramp_error"] - 2) < 1e-9
+        assert sc.poles(control.c2d(control.tf([1], [1, 2, 0, 0]), period)).count(1) == 2
 
 
 def test_poles_that_crowd_near_one_are_not_moved_there():
     crowded = np.poly(np.exp(-1e-3 * np.arange(1, 6)))
-    assert sc.tf(control.tf([1], crowded, 1e-3)).Gz == sc.tf([1], crowded, 1e-3).Gz
+    with pytest.warns(UserWarning, match="within rounding of z = 1"):
+        assert sc.tf(control.tf([1], crowded, 1e-3)).Gz == sc.tf([1], crowded, 1e-3).Gz
 
 
 @pytest.mark.parametrize("form", [control.tf, control.ss])
@@ -191,8 +193,8 @@ def test_other_poles_within_rounding_of_the_circle_bring_a_warning(form, recwarn
     sc.tf(control.c2d(form(control.tf([1], [1, 3, 2])), 0.3))
     sc.tf(form(control.tf([1], [1, -1, 1], 0.3)))
     assert not recwarn
-    with pytest.warns(UserWarning, match="rounding error of the unit circle"):
-        sc.tf(control.c2d(form(control.tf([1], [1, 0, 2])), 0.3))
+    with pytest.warns(UserWarning, match="within rounding of the unit circle"):
+        sc.tf(form(control.tf([1], [1, -1.8226838519674275, 1.0000000000000002], 0.3)))
 
 
 def test_a_loop_takes_the_period_of_its_controller():

@@ -54,7 +54,7 @@ def joined(sources):
 def test_notes_compile_as_article_and_as_slides(subject, tmp_path):
     is_benchmark = subject == "benchmark"
     reports = [sc.derive(**x) for x in PLANTS.values()] if is_benchmark else map(sc.load, examples.names(subject))
-    pages = [lectures.page(report, lectures.Wishes()) for report in reports]
+    pages = [lectures.page(report._solution, report._look, lectures.Wishes()) for report in reports]
     assert [(page.title, page.check) for page in pages if not page.check] == []
     worked = [{section.name for section in page.sections if section.workings} for page in pages]
     assert all(x >= {"F", "G", "Gz", "det_R", "K"} for x in worked) if is_benchmark else any(worked)

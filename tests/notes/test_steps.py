@@ -94,11 +94,12 @@ def test_the_cases_cover_every_method():
     ("name", "method"),
     [("F", "laplace"), ("F", "cayley_hamilton"), ("G", "integral"), ("Gz", "step_invariance"), ("K", "canonical")],
 )
-def test_a_method_does_not_take_the_engine_on_trust(name, method):
+def test_a_method_does_not_take_the_engine_on_trust(name, method, monkeypatch):
     """With a wrong result in the report, the method's own last line no longer matches it."""
     report = sc.derive(**MOTOR)
     solution, result = report._solution, look_up(report._problem, name)
     solution._outcomes[result] = Conditional(solution.outcome(result).value * 2)
+    monkeypatch.setattr(solution, "fresh", lambda: solution)
     _, working = worked(solution, result, method)
     last = working.chains[-1]
     own = last._replace(sides=last.sides[-2:])

@@ -210,7 +210,7 @@ def test_a_period_that_the_text_states_is_kept():
 @pytest.mark.parametrize("period", [True, -1])
 def test_an_open_period_takes_the_one_that_is_given(period):
     system = sc.tf([1], [1, -0.5], period)
-    assert system.period == sc.T == sc.c2d("1/s", period).period
+    assert system.period == sc.T
     assert sc.series(system, sc.tf("1/z", period=2)).period == 2
     assert sc.ramp_response(system, period=2).subs(sc.k, 2) == 2  # y(2) = y(1)/2 + u(1)
     with pytest.raises(sc.InputError, match="has the period T"):

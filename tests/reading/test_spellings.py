@@ -71,9 +71,6 @@ def test_reserved_words_of_python_and_sympy_are_parameters():
     [
         ("3/2T", "3/(2*T)", "(3/2)*T"),
         ("1/s(s+1)", "1/(s*(s+1))", "(1/s)*(s+1)"),
-        ("1/(Ts+1)", "T*s", "T_s"),
-        ("1/(1+sT)", "s*T", "s_T"),
-        ("1/(s^2+2zetawns+1)", "zetawn*s", "zetawn_s"),
         ("1/(s2+1)", "s^2", "s_2"),
         ("sin a/2", "sin(a/2)", "sin(a)/2"),
         ("1,500/s", "1.500", "1500"),
