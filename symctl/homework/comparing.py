@@ -288,6 +288,7 @@ class Comparer:
 
     def _fit(self, pairs: list[tuple[Expr, Expr]], boxes: rounding.Boxes) -> dict[Expr, Expr] | None:
         """A decimal that is typed twice is mostly one number, and fitting it as two is slow."""
+        pairs = [rounding.cleared(*pair) for pair in pairs]
         last = {box: x for x, box in boxes.items()}
         twins = {x: last[box] for x, box in boxes.items() if x != last[box]}
         tied = [(replace(a, twins), replace(b, twins)) for a, b in pairs]

@@ -10,7 +10,7 @@ from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.calculator import Calculator, exact
 from symctl.numeric.compiled import Compiled
 from symctl.numeric.fitting import solve_in_box
-from symctl.symbols import nodes, symbols_in
+from symctl.symbols import multiply, nodes, s, symbols_in, z
 
 Boxes = Mapping[Expr, tuple[Expr, Expr]]  # for each decimal, its value and how far it may move
 
@@ -37,6 +37,14 @@ def digits_for(expressions: Iterable[Expr]) -> int:
     """A long number can hide a small difference, so it asks for more digits."""
     longest = max((max(abs(int(x.p)), int(x.q)).bit_length() for x in nodes(expressions) if x.is_Rational), default=0)
     return DIGITS + longest // 33 * 10
+
+
+def cleared(a: Expr, b: Expr) -> tuple[Expr, Expr]:
+    """Return a = b without the denominator of a. Near a pole, a fraction is far from linear in its coefficients."""
+    if {z, s}.isdisjoint(symbols_in([a])):
+        return a, b
+    above, below = a.as_numer_denom()
+    return above, multiply(b, below)
 
 
 def groups(pairs: Sequence[tuple[Expr, Expr]], all_boxes: Boxes) -> Iterator[tuple[list[int], Boxes]]:
