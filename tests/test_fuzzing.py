@@ -17,6 +17,8 @@ from symctl.problems.given import KEYS
 from tests.homework.test_class_files import ROWS, as_csv, as_xlsx
 from tests.homework.typed import answers
 
+pytestmark = pytest.mark.slow
+
 LONG = int(os.environ.get("SYMCTL_FUZZ", 0))
 fuzzed = settings(
     max_examples=LONG or 100,

@@ -34,6 +34,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 COMMANDS = [line for block in blocks("sh") for line in block.splitlines() if not line.startswith("python3 -m venv")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", [pytest.param(x, marks=[needs_tex] * (".pdf" in x)) for x in COMMANDS])
 def test_a_command_works(line):
     status, printed = run(line)

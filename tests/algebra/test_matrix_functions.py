@@ -15,6 +15,7 @@ MATRICES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", ["log(x)", "sqrt(x)", "cos(x T)", "x exp(-x)/(x + 5)", "2^x", "x^k"])
 @pytest.mark.parametrize("matrix", MATRICES)
 def test_any_function_at_any_eigenvalue_is_real_and_confirmed(matrix, function):

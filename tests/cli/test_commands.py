@@ -145,6 +145,7 @@ def test_the_examples_are_listed():
     assert re.search(r"\n  dc-motor +DC motor", run("examples").stdout)
 
 
+@pytest.mark.slow
 def test_every_example_agrees_with_its_known_answers_and_with_mpmath():
     done = run("examples", "--check")
     assert (done.exit_code, "FAILED" in done.stdout) == (0, False), done.stdout

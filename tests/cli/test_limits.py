@@ -9,6 +9,8 @@ import time
 import psutil
 import pytest
 
+pytestmark = pytest.mark.slow
+
 resource = pytest.importorskip("resource", reason="only POSIX has these caps and signals")
 MEMORY, CPU_SECONDS = 2**30, 60
 SLOW = "1/(s^30 + a s + 1)"

@@ -23,6 +23,7 @@ GRID = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GRID)
 def test_on_a_grid_full_of_special_values_a_result_is_right_or_excluded(name):
     report = sc.derive(**GRID[name])

@@ -8,6 +8,8 @@ from sympy import Matrix, Rational, diag, eye, zeros
 import symctl as sc
 from tests.oracle import close, sampled, values
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(40)
 T1, T2, Z = Rational(3, 10), Rational(4, 9), Rational(7, 5)
 

@@ -16,6 +16,7 @@ def at(value, n, **point):
     return values(value.subs(k, n), point)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_a_random_discrete_system_follows_its_recurrence(seed):
     F, G, H = random_plant(300 + seed)
@@ -39,6 +40,7 @@ def test_the_powers_of_a_nilpotent_and_of_a_defective_matrix():
     assert same(sc.matrix_power("[a 1; 0 a]"), "[[a**k, k*a**(k - 1)], [0, a**k]]")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["servo", "oscillator", "damped-pair-and-lag", "irreducible-cubic"])
 def test_the_responses_of_a_sampled_plant(name):
     order = PLANTS[name]["B"].count(";") + 1

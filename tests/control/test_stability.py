@@ -77,6 +77,7 @@ FAMILIES = {
 VERDICTS = ("stability", "stable", "bibo_stable", "reachable", "observable", "controllable", "diagonalizable", "rank_R")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_at_special_values_a_verdict_with_parameters_is_right_or_excluded(family):
     """The verdict for numbers is the yardstick here; the other tests hold it against hand results and mpmath."""

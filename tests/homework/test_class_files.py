@@ -195,6 +195,7 @@ class Stuck(str):
         time.sleep(1000)
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_stuck_is_ended_and_costs_one_answer(monkeypatch):
     monkeypatch.setattr(grading, "SECONDS", 0)
     entries = [Entry((), (("F", "[1 T; 0 1]"), ("det_O", answer)), ()) for answer in (Stuck("1"), "T")]

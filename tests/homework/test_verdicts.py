@@ -191,6 +191,7 @@ def test_a_rounded_result_is_accepted_and_one_unit_in_its_last_place_is_not(seed
         assert report.check(name, typed).entries == ((1, 1),), typed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     [

@@ -49,6 +49,7 @@ def joined(sources):
     return rf"{preamble}{KEEP_TITLES}\begin{{document}}{pages}\end{{document}}"
 
 
+@pytest.mark.slow
 @needs_tex
 @pytest.mark.parametrize("subject", ["benchmark", *examples.SUBJECTS])
 def test_notes_compile_as_article_and_as_slides(subject, tmp_path):
@@ -62,6 +63,7 @@ def test_notes_compile_as_article_and_as_slides(subject, tmp_path):
         assert_compiles_and_fits(tmp_path, joined([style(page) for page in pages]))
 
 
+@pytest.mark.slow
 @needs_tex
 def test_fragments_fit_an_article_in_every_method_and_notation(tmp_path):
     problems = [
@@ -88,6 +90,7 @@ def titled(tmp_path):
     return path
 
 
+@pytest.mark.slow
 @needs_tex
 @pytest.mark.parametrize("style", ["article", "slides"])
 def test_a_pdf_with_a_hostile_title_figures_pairs_and_solutions(style, titled, tmp_path):

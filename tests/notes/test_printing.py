@@ -63,6 +63,7 @@ def read_back(formulas, label):
     return value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [60, 80, 120])
 @pytest.mark.parametrize("name", [name for name in PLANTS if name != "irreducible-cubic"])
 def test_the_text_fits_and_reads_back_as_the_results(name, width):
@@ -135,6 +136,7 @@ def test_typed_text_stays_text(tmp_path):
     assert "<script>" not in odd._repr_markdown_()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles_and_fits_the_page(tmp_path):
     reports = [sc.derive(**given) for given in PLANTS.values()]

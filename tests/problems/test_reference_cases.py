@@ -10,6 +10,8 @@ import symctl as sc
 from tests.cases import FILES, Z_DOMAIN, cases, problems
 from tests.oracle import close, flat, parse, same, some_point, values
 
+pytestmark = pytest.mark.slow
+
 
 def of_kind(files, kinds):
     return [pytest.param(case, id=case["id"]) for file in files for case in cases(file) if case["kind"] in kinds]

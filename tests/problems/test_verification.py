@@ -109,6 +109,7 @@ def corrupted(value):
     return entrywise(lambda x: x + Rational(1, 10**20) if x != S.Infinity else S(10**6), value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", OTHER_PROBLEMS)
 def test_every_named_result_has_a_check_that_can_fail(given, monkeypatch):
     monkeypatch.setattr(verification, "_SURE_BITS", 256)  # these problems are well conditioned, so it saves time
