@@ -26,7 +26,8 @@ from symctl.reading.arithmetic import Refused, Value, reciprocal, shape
 from symctl.reading.equations import read_equation
 from symctl.reading.glued import free_names, parted
 from symctl.reading.recurrences import read_recurrence
-from symctl.reading.tokens import Source
+from symctl.reading.scripts import from_script
+from symctl.reading.tokens import Source, plain
 from symctl.reading.values import Reader
 from symctl.symbols import entries, multiply, spell, symbols_in
 
@@ -102,7 +103,7 @@ def variable_of(given: Any, declared: Collection[str] = ()) -> str:
     if isinstance(given, list | tuple):
         return "z" if any(variable_of(x, declared) == "z" for x in given) else "s"
     if isinstance(given, str):
-        source = Source(given, "the plant")
+        source = Source(from_script(plain(given, "the plant")), "the plant", is_plain=True)
         names = free_names(source)
         if names.isdisjoint(("s", "z")):
             with suppress(InputError):

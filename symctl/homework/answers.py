@@ -11,7 +11,7 @@ from sympy import Dummy, Expr, Symbol
 
 from symctl.algebra.identities import proves_equal
 from symctl.errors import InputError
-from symctl.homework import asides, labels
+from symctl.homework import asides, labels, samples
 from symctl.homework.asides import without_asides
 from symctl.homework.claimed import claims_in, read_claim
 from symctl.homework.excerpts import MAX_PAGE, excerpt, from_table
@@ -84,6 +84,7 @@ def _parts(question: Question, layout: Layout, reading: Callable[[], Reading]) -
         statements = [Statement("", [Side(f"([{above}], [{below}])", False)])]
     is_list = isinstance(question.exact, list)
     is_by_entry = len(entries(question.exact)) > 1 and not is_list and any(ENTRY.fullmatch(x.name) for x in statements)
+    everything = statements = samples.in_order(statements) if question.name == "samples" else statements
     if not (is_list or is_by_entry) and len({x.name for x in statements}) > 1:
         own = (question.label.replace(" ", ""), question.name, *labels.OTHER_LABELS.get(question.name, ()))
         chosen = next(
@@ -101,6 +102,10 @@ def _parts(question: Question, layout: Layout, reading: Callable[[], Reading]) -
             yield partial(assembled, question, numbered, layout.shape)
         if not is_list:
             yield from (partial(read_formula, question, *x) for x in texts if x not in numbered)
+    if question.index and statements and isinstance(question.exact, Expr) and not question.exact.is_Matrix:
+        others = [x for x in everything if x not in statements]
+        for text in samples.with_each_sample(statements[0], others, question.index.name):
+            yield partial(read_formula, question, statements[0].label, text)
 
 
 def _settled(statement: Statement, question: Question, reading: Callable[[], Reading]) -> Statement:
@@ -108,6 +113,8 @@ def _settled(statement: Statement, question: Question, reading: Callable[[], Rea
     label, sides = statement
     if "charpoly" in question.name and label and sides[-1].text == "0":
         label, sides = (label, sides[:-1]) if sides[1:] else ("", [Side(label, False)])
+    elif "charpoly" in question.name and len(sides) == 1 and "z" not in sides[0].text and _is_polynomial(label):
+        label, sides = "", [sides[0]._replace(text=f"{label} - ({sides[0].text})")]
     is_other = re.match(r"[-\d.]", label) and not (
         question.result.has_multiples or labels.names_result(label, question)
     )
@@ -122,6 +129,11 @@ def _settled(statement: Statement, question: Question, reading: Callable[[], Rea
     if last < len(sides) - 1 and _is_foreign(sides[last].text, reading):  # e^(A T) ~ [...]
         last += 1
     return Statement(label, sides[last:])
+
+
+def _is_polynomial(label: str) -> bool:
+    """Tell a left side such as z^2 - z from a name such as p(z)."""
+    return bool(re.match(r"[\d.* ]*z\b", label))
 
 
 def _as_before(text: str, earlier: str, reading: Callable[[], Reading]) -> str | None:

@@ -7,11 +7,11 @@ from contextlib import suppress
 from sympy import Expr
 
 from symctl.errors import InputError, SymctlError
-from symctl.homework import units
+from symctl.homework import items, units
 from symctl.homework.claimed import verdict_words
 from symctl.homework.question import Question
 from symctl.problems.results import look_up
-from symctl.reading import models, phrases, prose
+from symctl.reading import models, phrases, programs, prose
 from symctl.reading.answers import Mistaken, Reading
 from symctl.reading.claims import without_counting
 from symctl.reading.latex import masked
@@ -33,6 +33,14 @@ _REGION = re.compile(
     rf"(?:{_MODULUS}\s*(?P<sign>[<>])=?(?P<bound>[^<>=\n]+?)|(?P<inner>[^\s<>=,;]+)\s*<=?\s*{_MODULUS}(?:\s*<=?\s*inf\W*)?"
     r"|z\s*!=\s*0|(?:all|every) z(?:\s*!=\s*0| except 0)?)(?(open)\))[\s.]*$"
 )
+_PERIOD_NAMED = re.compile(r",? +(?:where|with) (?:T_?s?|h) is the (?:sampl\w+ )?(?:time|period|interval)\W*$")
+_PERIOD_IN_WORDS = re.compile(r",? +(?:with|for|at) (?:an? |the )?sampl\w+ (?:time|period|interval) of ")
+_AT_AN_END = re.compile(r"(?i)(?<=\d)[;,.] *(?:and )?(?:at|for) \w+ *= *[\d./]+,? (?:[a-z]+ ){0,4}marginal[a-z ]*\W*$")
+_LAW = re.compile(
+    r"\s*(?:K\s*=)?(?P<gain>[^=]+?)[,;]?\s+\(?(?:(?:where|with|for) )?"
+    r"(?P<law>u(?:\(k\))? *= *-? *K[ *\u2062]*x(?:\(k\))?)\)?\W*"
+)
+_TIMES_INPUT = re.compile(r"\s*Y\(z\) *= *(.+?)[ *\u2062]*[UR]\(z\)\s*", re.S)
 _TAIL = 120  # characters, in which an aside is sought
 _SHARE = 0.05  # by which a period or a radius may be off, since it may be rounded
 
@@ -89,10 +97,26 @@ def _radius(question: Question) -> float | None:
     return None
 
 
+def _respelled(text: str, question: Question) -> str:
+    """Return an answer in the plain grammar, if it is put in a way that only its kind of question allows."""
+    text = _PERIOD_IN_WORDS.sub(r", T = ", _PERIOD_NAMED.sub("", text))
+    if question.is_claim:
+        return programs.from_ranges(_AT_AN_END.sub("", text) if question.variable is not None else text)
+    if isinstance(question.exact, list):
+        return items.from_words(programs.from_rules(text))
+    if question.index:
+        return programs.from_piecewise(text)
+    if question.name == "K" and (found := _LAW.fullmatch(text)):
+        return f"{found['law']} where K = {found['gain']}"
+    if question.name.endswith("Gz") and (found := _TIMES_INPUT.fullmatch(text)):
+        return found[1] if not re.search(r"(?<!^)[-+]", masked(found[1])) else text
+    return units.without_frequency(programs.from_entries(text), question)
+
+
 def without_asides(text: str, question: Question, reading: Callable[[], Reading]) -> str:
     """Return an answer without the words, provisos and remarks around it."""
     is_verdict = question.is_claim and question.variable is None
-    text = prose.conclusion(text, None if is_verdict else question.label)
+    text = prose.conclusion(prose.without_number(_respelled(text, question)), None if is_verdict else question.label)
     text = prose.without_reason(text, "|".join(verdict_words(question)) if is_verdict else r"\d")
     other = {"poles": "zeros", "zeros": "poles"}.get(question.name)
     if other and re.match(rf"(?i)\W*(?:the )?{other}?\b(?! of)", text) and question.name[:4] not in text.lower():

@@ -8,6 +8,8 @@ from sympy.core.symbol import Str
 
 from symctl.control.stability import WORDS
 from symctl.homework.question import Question
+from symctl.problems.polynomial_problem import PolynomialProblem
+from symctl.problems.results import look_up
 from symctl.reading.answers import Reading
 from symctl.reading.claims import Claims
 from symctl.reading.unicode import JOIN
@@ -50,5 +52,20 @@ def verdict_words(question: Question) -> dict[str, str]:
     own = {label, label.replace("z", "s"), question.name.replace("_", " "), label.split()[-1], f"completely {label}"}
     own |= {"controllable"} if question.name == "reachable" else set()
     own |= set(stable[:1] * (question.name == "stable"))
-    denied = [*(f"{no}{x}" for x in own for no in ("not ", "un", "non")), *_MARGINAL * (question.name == "stable")]
-    return dict.fromkeys((*_YES, *own), "True") | dict.fromkeys((*_NO, *denied), "False")
+    denied = [
+        *(f"{no}{x}" for x in own for no in ("not ", "un", "non")),
+    ]
+    words = dict.fromkeys((*_YES, *own), "True") | dict.fromkeys((*_NO, *denied), "False")
+    if question.name == "stable":  # that it is marginally stable says more than no, and is right only if it is so
+        words |= dict.fromkeys(_MARGINAL, WORDS[1] if _is_unstable(question) else "False")
+        words["not bibo stable"] = "False"
+    return words
+
+
+def _is_unstable(question: Question) -> bool:
+    is_polynomial = isinstance(question.problem, PolynomialProblem)
+    result = look_up(question.problem, "outside" if is_polynomial else "stability")
+    if question.solution.failure(result):
+        return False
+    value = question.solution.exact(result)
+    return bool(value.is_positive) if is_polynomial else value == Str(WORDS[2])

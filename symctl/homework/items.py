@@ -18,7 +18,15 @@ _REPEATED = re.compile(
     r"([^,;\s][^,;]{0,200}?)\s*(?:\(|\bwith |, (?=mult))(double|twice|triple|(?:multiplicity|mult\.?|[x*]) ?(\d))"
     r"(?: pole| root)?\)?"
 )
+_WITH_CONJUGATE = re.compile(r"(?<=[\d)]) *[-+] *([\d.]+ ?[ij]|[ij] ?[\d.]+),? and (?:its )?(?:complex )?conjugate")
 _PRODUCT = re.compile(r"[^()+-]+")
+
+
+def from_words(text: str) -> str:
+    """Return "a double pole at 1", "1, twice" or "1 + j and its conjugate" as a list."""
+    text = re.sub(r"(?i)^\s*(?:an? )?(double|triple) (?:pole|zero|root|eigenvalue) at ([^,;]+)$", r"\2 (\1)", text)
+    text = re.sub(r", *twice\b", " (twice)", text)
+    return _WITH_CONJUGATE.sub(r" +- \1", text)
 
 
 def as_item(label: str, text: str, question: Question) -> str:

@@ -17,6 +17,7 @@ OTHER_LABELS = {"F": ("Phi", "Ad", "A"), "G": ("Gamma", "Bd", "B"), "H": ("C", "
 _TRANSPOSED = re.compile(r"(?P<name>.+?)\s*(?:\^\(?\s*[Tt']\s*\)?|\.?'|\.T)|transpose\((?P<inside>.+)\)")
 _OF_Z = re.compile(r"(?!z[A-Z])[A-Za-z]\w* ?\(z\)")
 _SAMPLE = re.compile(r"(?<![A-Za-z_^])(?![Zz]\b)[A-Za-z]\w* ?[(\[](?P<place>(?:[^()\[\],]|\([^()]*\))*)[)\]]")
+_INVERSE = re.compile(r"(?i)inv(?:erse)? ?[(\[]")
 _UNKNOWN = "given_result"
 
 
@@ -46,10 +47,31 @@ def as_result(label: str, value: Value, question: Question, reading: Reading) ->
     label = _spaced(label)
     if label == question.label or question.name == "value" or "charpoly" in question.name:
         return value
+    if _is_something_else(label, question):
+        raise _other(label)
     steps = list(_undone(label, value, question, reading))
     if steps:
         reading.bare["other_quantity"] = value
     return steps[-1] if steps else value
+
+
+def _is_something_else(label: str, question: Question) -> bool:
+    """Tell whether a left side is a quantity from which the result cannot be had, such as G(1/z) or y(k) - y(k-1)."""
+    if _INVERSE.match(label):
+        return names_result(label, question)
+    if question.name == "F":
+        return bool(re.match(r"e(?:xp)? ?\^?\( ?-", label))
+    if question.index and not isinstance(question.exact, MatrixBase):
+        signals = [x[0][0] for x in _SAMPLE.finditer(label)]
+        return len(signals) > 1 and len(set(signals)) == 1
+    if call := re.fullmatch(r"[A-Za-z]\w* ?[(\[] ?([^()]*?) ?[)\]]", label):
+        if question.label.endswith("(z)"):
+            return bool(re.fullmatch(r"1 ?/ ?z|- ?z|z\^\d|[\d.]+ ?\*? ?z", call[1]))
+        if question.name == "dc_gain" and not getattr(question.problem, "is_continuous", False):
+            return call[1].isdigit() and call[1] != "1"
+        if question.name in ("final_value", "initial_value"):
+            return call[1].isdigit() and (question.name, call[1]) != ("initial_value", "0")
+    return False
 
 
 def _undone(label: str, value: Value, question: Question, reading: Reading) -> Iterator[Value]:

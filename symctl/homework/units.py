@@ -50,6 +50,14 @@ def without_unit(text: str, question: Question) -> tuple[str, str | None]:
     return text, None
 
 
+def without_frequency(text: str, question: Question) -> str:
+    """Return a figure without the frequency at which it is taken. The same in decibels becomes an approximation."""
+    if not question.result.is_measure or question.result.unit == "rad/s":
+        return text
+    text = re.sub(rf",? +\(?at +(?:\W?\w+\W? *= *)?[\d.]+ *(?:{_SPELLINGS['rad/s']}|Hz)\)?\W*$", "", text)
+    return re.sub(r"(?<=\d) +\((-?[\d.]+ *dB)\)\s*$", r" ~ \1", re.sub(r" *per ?cent\b", "%", text))
+
+
 def converted(value: Expr, unit: str, question: Question) -> Expr:
     wanted = question.result.unit
     if unit == wanted:

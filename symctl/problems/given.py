@@ -65,7 +65,7 @@ _HOW = (
     "Give A with B and C, or Gs or ode; F with G and H, or Gz or recurrence; f, Fs or Fz; poly; or matrix and function."
 )
 _LETTERS = "Here x(k+1) = F x + G u and y = H x. Where a book writes G, H and C, give them as F, G and H."
-_STARTS = re.compile(r"(?:[,;]|[,;\s]with\b)\s*(?=[A-Za-z]\w{0,40}[(\[]\s*-?\d+\s*[)\]]\s*=)")
+_STARTS = re.compile(r"(?:[,;]|[,;\s]with\b)\s*(?=[A-Za-z]\w{0,40}(?:[(\[]\s*-?\d+\s*[)\]]|_\d+|_\{-?\d+\})\s*=)")
 
 
 def read_problem(plant: Any, given: Mapping[str, Any]) -> Problem:
@@ -159,7 +159,8 @@ def _plant(way: str, given: Mapping[str, Any]) -> System:
 
 def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
     if way == "recurrence" and isinstance(given[way], str) and "initial" not in given:
-        given = {**given, **dict(zip((way, "initial"), _STARTS.split(given[way], 1), strict=False))}
+        text = re.sub(r"\A\s*\{(.*==.*)\}\s*\Z", r"\1", given[way])  # Mathematica lists the equations in braces
+        given = {**given, **dict(zip((way, "initial"), _STARTS.split(text, 1), strict=False))}
     plant = _plant(way, given)
     reader.declared |= {x.name for x in symbols_in(plant._expressions())} - {"s", "z", "k"}
     if "Dz" in given:
@@ -191,6 +192,8 @@ def _system(way: str, given: Mapping[str, Any], reader: Reader) -> Problem:
         raise InputError("Start this recurrence with initial alone, not with x0.")
     if "initial" in given:
         options["initial"] = read_initial(given["initial"], plant.output, reader)  # type: ignore[union-attr]
+        if isinstance(plant, Recurrence) and plant.input == "u" and "u" not in given:
+            reader.caution("u is read as the input, and no sequence is given for it. For a unit step, add u=1.")
     index = index_for(
         [
             *coefficients._expressions(),

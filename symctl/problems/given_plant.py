@@ -15,7 +15,7 @@ from symctl.reading.tokens import Source
 from symctl.reading.values import Reader
 from symctl.symbols import spell
 
-_SAMPLE = re.compile(r"\w(?:[(\[]|_[({]?)\s*[kn]T?\b")  # y(k), y[n-1] or y_k
+_SAMPLE = re.compile(r"\w(?:[(\[]|_[({]?)\s*[kn][Th]?\b|\w\(\([kn] ?[-+]")  # y(k), y[n-1] or y_k
 _LATER_SAMPLE = re.compile(r"\w[(\[]\s*[kn]\s*[-+]\s*\d+\s*[)\]]")
 _LAG = re.compile(r"/\s*[({]")
 
@@ -65,7 +65,7 @@ def way_of(plant: Any, declared: Iterable[str] = ()) -> str:
         return "Gz"
     if isinstance(plant, str):
         source = Source(plant, "the plant")
-        is_formula = not free_names(source).isdisjoint(("s", "z", "tf", "zpk", "pid")) or re.match(r"\s*G\s*=", plant)
+        is_formula = not free_names(source).isdisjoint(("s", "z", "tf", "zpk", "pid")) or re.match(r"\s*G\s*:?=", plant)
         return "ode" if "=" in source.text and not is_formula else "Gs"
     return "ode" if isinstance(plant, Basic) and "Derivative" in str(plant) else "Gs"
 

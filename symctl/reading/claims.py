@@ -33,7 +33,8 @@ _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _COUNTING = re.compile(
     r"(?:[,;]|\s|\()\s*(?:(?:for|with|where)\s+)?(?:(?:all|any|every|each|some|an?|positive)\s+)*"
     r"(?:(?:integers?|whole)\s+[klmn]\b"
-    r"|[klmn]\s*(?:in\s+[NZ]|=\s*\S?\s?[01]\s*,|>=?\s*[01]\b(?!\.\d)|(?:is |an? |positive )*integer)).*",
+    r"|[klmn]\s*(?:in\s+[NZ]|=\s*(?:0\s*,\s*)?(?:\S?\s?1\s*,\s*(?:\S?\s?2\b|\.\.\.)|\.\.\.)(?<!-2)|(?:>=\s*[01]|>\s*0)\b(?!\.\d)"
+    r"|(?:is |an? |positive )*integer)).*",
     re.S,
 )
 
@@ -96,6 +97,8 @@ class Claims:
             text = text[label.end() :]
         for clause in filter(None, split(text, r"(?i)[,;.]?\s*\b(?:otherwise|else)\b|;|\.\s")):
             head, joint, condition = [*_IF.split(clause, maxsplit=1), "", ""][:3]
+            if head.count("(") > head.count(")") and joint == "at":  # unstable (pole at 2)
+                head, joint = clause, ""
             word = verdict_in(head, words)
             if word is None and re.fullmatch(r"[A-Z][-a-z]+(?: [-a-z\d.=]+){2,}", clause) and is_remark(clause, words):
                 continue

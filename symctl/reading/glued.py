@@ -49,6 +49,9 @@ class _Factor(NamedTuple):
 
 def parted(source: Source, variables: str, declared: Collection[str], reserved: Collection[str] = ()) -> Parted:
     """Return the text with its glued products parted. Each letter of `variables` is a variable, such as s or k."""
+    if variables in ("s", "z") and not re.search(rf"(?<![\w{JOIN}])n\b", source.text) and "n" not in declared:
+        text = source.text.replace(f"omega{JOIN}n", f"omega_n{JOIN}")  # no function of s or z has an index n
+        source = Source(text, source.label, is_plain=True)
     return _Text(source, variables, declared, reserved).parted()
 
 
@@ -155,7 +158,8 @@ class _Text:
                 pieces[-1] += piece
             else:
                 pieces.append(piece)
-        is_word = any(re.fullmatch(r"[A-Za-z]{3,}\d*|\w+_[A-Za-z]{2,}", x) and x not in long for x in pieces)
+        others = (x for x in pieces if x not in long and x.rstrip("0123456789") not in _LONG_LETTERS)
+        is_word = any(re.fullmatch(r"[A-Za-z]{3,}\d*|\w+_[A-Za-z]{2,}", x) for x in others)
         return [name] if is_word or "".join(pieces) != name or len(pieces) > 5 else pieces
 
     def candidates(self) -> list[str]:
@@ -246,6 +250,11 @@ class _Text:
                 found[name] = [*self._scan(stem), name[len(stem) :]]
         return found
 
+    def _is_forcing(self, factor: _Factor) -> bool:
+        """Tell whether a name in a recurrence stands in a term without a signal."""
+        term = self._terms[factor.term]
+        return factor.term[0] < 0 and not any(token.text in CLOSING for token in term)
+
     def parted(self, *, is_recurrence: bool = False) -> Parted:
         products, doubts = self._signal_pieces() if is_recurrence else {}, []
         for name in self.candidates():
@@ -259,9 +268,11 @@ class _Text:
                     raise self._two_readings(name, pieces)
             elif _Evidence.PRODUCT in found or is_likely:
                 products[name] = pieces
-            elif is_recurrence:
+            elif is_recurrence and not all(map(self._is_forcing, places)):
                 continue
-            elif pieces[-1] == "n" or (pieces[0] in self.variables and name.islower()):
+            elif is_recurrence and pieces[-1] in self.variables:
+                products[name] = pieces
+            elif is_recurrence or pieces[-1] == "n" or (pieces[0] in self.variables and name.islower()):
                 doubts.append(f"{name} is read as one name. For a product, write {'*'.join(pieces)}.")
             else:
                 raise self._two_readings(name, pieces)

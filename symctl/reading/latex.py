@@ -22,6 +22,7 @@ _CELLS = {"tabular": "\t", "cases": " for "}
 _SIGNS = {
     "*": "cdot times ast",
     "/": "div",
+    "->": "to rightarrow",
     "<=": "le leq leqslant",
     ">=": "ge geq geqslant",
     "<": "lt textless",

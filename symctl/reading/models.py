@@ -38,6 +38,8 @@ def _in_delays(coefficients: Value) -> Expr:
 def _transfer_function(arguments: Sequence[Value], options: Options) -> Model:
     if len(arguments) not in (2, 3):
         raise Refused("Give the coefficients above and below the line, as in tf([1], [1, 2, 0]).")
+    if len(arguments) == 3 and arguments[2] in (s, z):  # SymPy names the variable last
+        return _transfer_function_model(arguments, options)
     period, variable = _period(arguments[2:], options), options.get("variable", "z")
     if variable not in ("s", "p", "z", "q", "z^-1", "q^-1"):
         raise Refused(f"The variable of a transfer function is s, z or z^-1, not {variable}.")
@@ -92,7 +94,8 @@ def _transfer_function_model(arguments: Sequence[Value], options: Options) -> Mo
 
 
 _MODELS: dict[str, Callable[[Sequence[Value], Options], Model]] = {
-    **dict.fromkeys(("tf", "TransferFunction"), _transfer_function),
+    **dict.fromkeys(("tf", "TransferFunction", "lti"), _transfer_function),
+    "dlti": lambda arguments, options: _transfer_function(arguments, {"dt": OPEN, **options}),
     "filt": _filter,
     "zpk": _zeros_poles_gain,
     "pid": _pid,

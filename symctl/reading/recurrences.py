@@ -18,7 +18,10 @@ from symctl.reading.values import Reader
 from symctl.symbols import k, replace, spell, symbols_in
 
 _LABEL = "the recurrence"
-_IN_SECONDS = re.compile(r"(\w+)\(\s*([kn])T\s*(?:([-+])\s*(\d*)\s*\*?\s*T\s*)?\)")
+_IN_SECONDS = re.compile(r"(\w+)\(\s*([kn])[Th]\s*(?:([-+])\s*(\d*)\s*\*?\s*[Th]\s*)?\)")
+_TIMES_PERIOD = re.compile(r"(\w+)[(\[]\s*\(([kn])\s*([-+])\s*(\d+)\)\s*\*?[Th]\s*[)\]]")
+_WITHOUT_BRACES = re.compile(r"(?<=\w)_([kn][-+]\d+)(?![\w.(])")
+_SHIFTED = re.compile(r"[(\[{]\s*[kn]\s*[-+]")
 _SUBSCRIPTED = re.compile(r"(?<=\w)(?:_\{([^{}]*)\}|_\(([^()]*)\)|\[([^\[\]]*)\]|_([kn])\b)")
 
 
@@ -39,7 +42,9 @@ def _in_samples(match: re.Match[str]) -> str:
 
 def _with_brackets(text: str) -> str:
     """Turn u[k-1], u_{k-1} and u(kT - T) into u(k-1)."""
-    text = _IN_SECONDS.sub(_in_samples, text)
+    text = _TIMES_PERIOD.sub(_in_samples, _IN_SECONDS.sub(_in_samples, text))
+    if not _SHIFTED.search(text):  # y_k-1 is then no sample less one, for nothing else would look back
+        text = _WITHOUT_BRACES.sub(r"(\1)", text)
     return _SUBSCRIPTED.sub(lambda match: f"({match[match.lastindex or 0]})", text)
 
 
@@ -85,7 +90,12 @@ def read_recurrence(given: Any, reader: Reader) -> ReadRecurrence:
         )
     on_left = {symbol.name.split("@")[0] for symbol in symbols_in([left])}
     output = max(samples, key=lambda name: (name in on_left, name == "y", max(samples[name]), -order.index(name)))
+    if len(symbols_in([left])) > 1 and right == samples.get("y", {}).get(0) and "y" not in on_left:
+        reader.caution(f"y is read as the output. If it is the input, write it as {output}({index}) = ...")
+        output = "y"
     source = next((name for name in samples if name != output), None)
+    if source in ("mu", "nu"):
+        reader.caution(f"{source} is read as the name of the input. For a product, write {source[0]}*u({index}).")
     latest, everything = max(samples[output]), [x for found in samples.values() for x in found.values()]
     if source and max(samples[source]) > latest:
         raise InputError(f"The recurrence is not causal: its output {output} needs a later value of {source}.")
@@ -127,6 +137,8 @@ def _typed_sides(given: Any, reader: Reader) -> tuple[Expr, Expr, Symbol, list[s
     if not isinstance(given, str):
         raise InputError(f"A recurrence is text or a SymPy equation, not a {type(given).__name__}.")
     text = _with_brackets(Source(given, _LABEL).text)
+    if not re.search(r"\b[kn]\b", text) and re.search(r"\w\(\s*t\s*[-+]\s*\d+\s*\)", text):  # t counts the samples
+        text = re.sub(r"\bt\b", "k", text)
     index = Symbol("n") if re.search(r"\w\(\s*n\b", text) and not re.search(r"\w\(\s*k\b", text) else k
     source = parted_recurrence(Source(text, _LABEL, is_plain=True), index.name, reader.declared, SPECIAL)
     parser = _RecurrenceParser(reader.noted(source), index)
@@ -153,13 +165,14 @@ def _sides(given: Equality | Expr) -> tuple[Expr, Expr, Symbol, list[str]]:
 def read_initial(given: Any, output: str, reader: Reader) -> tuple[tuple[int, Expr], ...]:
     """Read "y(0) = 1, y(1) = 1", a dictionary of the like, or a list of the values from k = 0."""
     if isinstance(given, str) and "=" in given:
-        parts = re.split(r"(?:[,;]|\band\b)\s*(?=[A-Za-z]\w*[(\[{][^=]*=)", given.replace("==", "="))
-        pairs = [part.split("=", 1) if "=" in part else (part, "") for part in parts]
+        parts = re.split(r"(?:[,;]|\band\b)\s*(?=[A-Za-z]\w*[(\[{_][^=]*=)", given.replace("==", "="))
+        chains = (part.split("=") if "=" in part else [part, ""] for part in parts)
+        pairs = [(key, chain[-1]) for chain in chains for key in chain[:-1]]
     else:
         pairs = list(given.items()) if isinstance(given, Mapping) else list(enumerate(reader.matrix(given, "initial")))
     values = {}
     for key, value in pairs:
-        match = re.fullmatch(rf"\s*(?:{re.escape(output)}\s*\()?\s*(-?\d{{1,2}})\s*\)?\s*", _with_brackets(str(key)))
+        match = re.fullmatch(rf"\s*(?:{re.escape(output)}\s*[(_])?\s*(-?\d{{1,2}})\s*\)?\s*", _with_brackets(str(key)))
         if not match or int(match[1]) in values:
             raise InputError(f'initial takes each value of {output} once, as in "{output}(0) = 1", not {spell(key)}.')
         values[int(match[1])] = reader.scalar(value, f"the value of {output}({match[1]})")

@@ -35,8 +35,11 @@ PULSES = ("delta", "pulse", "KroneckerDelta", "kroneckerDelta", "DiscreteDelta")
 SPECIAL = (*STEPS, *PULSES, "factorial", "binomial")
 STEP_LETTERS = ("u", "u_s", "us", "u_H", "u_0")
 GREEK_STEPS = ("epsilon", "sigma", "theta")  # inside a function they are parameters, as in cos(theta(k - 1))
+_SUBSCRIPTED = {"u_k": "step", "u_n": "step", "delta_k": "delta", "delta_n": "delta"}
 _INDICES = ("k", "n", "t")
 _LABEL = re.compile(r"[\s{(]*[A-Za-z]\w*?(?:_([kn])|[(\[]\s*([knt])[\s*\u2062]*(?:T|T_?s|h)?\s*[)\]])?[\s\u2062]*=")
+_FROM_SAMPLE = re.compile(r"\A([^=]*=|)([^=,]+?)(?:,|,? for) +([kn]) *>= *(\d+)\s*\Z")  # 0.5^k, k >= 2
+_COMPARISON = re.compile(r"\(([kn]) *>= *(\d+)\)")  # MATLAB's way to write a step
 _MAX_FACTORIAL = 1000
 
 
@@ -55,13 +58,13 @@ class SequenceParser(Parser):
         if self.take("!"):
             with self.locating(first):
                 return special("factorial", [value])
-        is_step = first.text == "1" and self.next.text == "(" and self._is_applied()  # 1(k), as books write a step
+        is_step = first.text == "1" and self._is_applied()  # 1(k), as books write a step
         with self.locating(first):
             return special("step", self.arguments()) if is_step else value
 
     def _named(self, name: str) -> Value:
-        if name in ("u_k", "u_n"):
-            return special("step", [self.meaning(name[-1])])
+        if name in _SUBSCRIPTED:
+            return special(_SUBSCRIPTED[name], [self.meaning(name[-1])])
         if name in STEP_LETTERS and self._is_applied(may_be_spaced=self._separator != " "):
             return special("step", self.arguments())
         if name in GREEK_STEPS and not self._depth and self._is_applied():
@@ -101,7 +104,8 @@ def read_sequences(given: Any, label: str, reader: Reader, index: Symbol, period
     declared = {*reader.declared, *taken}
 
     def read(source: Source) -> Value:
-        source = reader.noted(_parted(source, declared, index))
+        text = _FROM_SAMPLE.sub(r"\1(\2)*step(\3 - \4)", _COMPARISON.sub(r"step(\1 - \2)", source.text))
+        source = reader.noted(_parted(Source(text, source.label, is_plain=True), declared, index))
         return reader.text(source, partial(complex_name, taken, strict=False), SequenceParser)
 
     value = reader.value(given, label, read)
@@ -142,7 +146,7 @@ def _starts_early(f: Expr, k: Symbol) -> bool:
 
 def _parted(source: Source, declared: set[str], index: Symbol) -> Parted:
     """Part the products with k or t; or with n, if the label says so or there is no other variable."""
-    label, reserved = _LABEL.match(source.text), (*SPECIAL, *STEP_LETTERS, "u_k", "u_n")
+    label, reserved = _LABEL.match(source.text), (*SPECIAL, *STEP_LETTERS, *_SUBSCRIPTED)
     stated = label and (label[1] or label[2])
     others = free_names(Source(source.text[label.end() :], source.label, is_plain=True)) if label else set()
     if stated in ("n", "t") and stated != index.name and index.name in others:

@@ -30,7 +30,7 @@ LEIBNIZ = re.compile(
 _SPACE = re.compile(rf"(?:[\s{JOIN}]|\.\.\.[ \t]*\r?\n)*")
 TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:\.(?![*/^'])[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?:(?:np|numpy|sp|sym|sympy|math|ct|control)\.(?!T\b|diff\b))?(?P<name>{_NAME})"
+    rf"|(?:(?:np|numpy|sp|sym|sympy|math|ct|control|scipy\.signal|signal|sig)\.(?!T\b|diff\b))?(?P<name>{_NAME})"
     r"|(?P<sign>\*\*|\.[*/^']|\.T\b|\.diff\b|[<>!~=]=|&&|[-+*/^@()\[\]{},;'\"<>=&|!%])"
 )
 _IDLE_JOIN = re.compile(rf"(?<![A-Za-z0-9.{JOIN}]){JOIN}+|(?<!{JOIN}){JOIN}++(?![A-Za-z0-9])|(?<={JOIN}){JOIN}+")

@@ -33,6 +33,7 @@ from symctl.reading.conjugates import in_real_form
 from symctl.reading.glued import Parted, free_names, parted
 from symctl.reading.parser import Parser
 from symctl.reading.pasted import stated_period
+from symctl.reading.scripts import from_script
 from symctl.reading.tokens import Source, plain
 from symctl.reading.unicode import JOIN
 from symctl.symbols import GREEK, entries, entrywise, nodes, replace, spell, symbols_in
@@ -175,6 +176,7 @@ class Reader:
             self.periods.add(models.OPEN if period == "open" else self.period(period))
 
         def read(source: Source) -> Value:
+            source = Source(from_script(source.text), source.label, is_plain=True)
             return self._function(source, variable, may_be_complex=may_be_complex)
 
         value = self.value(given, label, read)

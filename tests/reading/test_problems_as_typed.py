@@ -28,6 +28,17 @@ def no_other_caution():
         ("Kz/((z-1)(z-0.5))", "K*z/((z-1)*(z-0.5))"),
         ("az/(z-a)^2", "a*z/(z-a)^2"),
         ("Kz", "K*z"),
+        ("1/((τ1s+1)(τ2s+1))", "1/((tau1*s+1)*(tau2*s+1))"),
+        ("ω0^2/(s^2+2ζω0s+ω0^2)", "omega0^2/(s^2+2*zeta*omega0*s+omega0^2)"),
+        ("ωn^2/(s^2+2ζωns+ωn^2)", "omega_n^2/(s^2+2*zeta*omega_n*s+omega_n^2)"),
+        ("TransferFunction(1, s + 1, s)", "1/(s+1)"),
+        ("signal.TransferFunction([1], [1, -0.5], dt=0.1)", "1/(z-0.5)"),
+        ("signal.dlti([1], [1, -0.5])", "1/(z-0.5)"),
+        ("G := 1/(s+1);", "1/(s+1)"),
+        ("G[s_] := 1/(s+1)", "1/(s+1)"),
+        ("s = tf('s'); G = 1/(s*(s+1))", "1/(s*(s+1))"),
+        ("num=[1 2]; den=[1 3 5]; Ts = 0.1;\nG=tf(num,den,Ts)", "(z+2)/(z^2+3*z+5)"),
+        ("G = tf([1],[1 1]); % plant", "1/(s+1)"),
         ("Tz^-1/(1-z^-1)^2", "T*z/(z-1)^2"),
         ("1/(z^2+a1z+a2)", "1/(z^2+a1*z+a2)"),
         ("(b_0z+b_1)/(z^2+a_1z+a_2)", "(b_0*z+b_1)/(z^2+a_1*z+a_2)"),
@@ -145,6 +156,13 @@ def test_what_is_refused(typed, message):
         ("Ae^{-at}sinwt", "A*exp(-a*t)*sin(w*t)"),
         ("n cosnθ", "k*cos(k*theta)"),
         ("cos(ωn)", "cos(omega*k)"),
+        ("cos(ω0n)", "cos(omega0*k)"),
+        ("sin(ω0t)", "sin(omega0*k*T)"),
+        ("cos(Ω0nT)", "cos(Omega0*k*T)"),
+        ("a^k·1[k-2]", "a^k*step(k-2)"),
+        (r"\delta_n + 2\delta_{n-1}", "delta(k) + 2*delta(k-1)"),
+        ("0.5^k, k>=2", "0.5^k*step(k-2)"),
+        ("(0.5).^n.*(n>=2)", "0.5^k*step(k-2)"),
         ("Asin(wnt)", "A*sin(wn*t)"),
         ("sin(wn*t) exp(-t/tc)", "exp(-t/tc)*sin(t*wn)"),
         ("exp(-a*k*Ts)", "exp(-Ts*a)^k"),
@@ -187,10 +205,43 @@ def test_a_signal_that_is_refused(typed, message):
         ("y(k+2) - 3y(k+1) + 2y(k)", "y(k+2) = 3*y(k+1) - 2*y(k)"),
         ("y[n+1] == y[n]/2 + UnitStep[n]", "y(k+1) = y(k)/2 + step(k)"),
         ("y(k) - y(k-1) = ka^k", "y(k) = y(k-1) + k*a^k"),
+        ("y(k) = y(k-1) + Tk", "y(k) = y(k-1) + T*k"),
+        ("y(n) = y(n-1) + an", "y(k) = y(k-1) + a*k"),
+        ("y_k = 0.5y_k-1 + u_k", "y(k) = 0.5*y(k-1) + u(k)"),
+        ("y_{k+1} = 2y_k+1", "y(k+1) = 2*y(k) + 1"),
+        ("y(kh+h) = 0.5y(kh) + u(kh)", "y(k+1) = 0.5*y(k) + u(k)"),
+        ("y((k+1)T) = 0.5y(kT) + u(kT)", "y(k+1) = 0.5*y(k) + u(k)"),
     ],
 )
 def test_a_recurrence(typed, plain):
     assert sc.recurrence(typed) == sc.recurrence(plain) == sc.derive(typed)._problem.plant
+
+
+@pytest.mark.parametrize(
+    ("typed", "samples"),
+    [
+        ("a_n = a_{n-1} + 2a_{n-2}, a_0 = 2, a_1 = 7", [2, 7, 11]),
+        ("y(k+2) = y(k+1) + y(k), y(0) = y(1) = 1", [1, 1, 2]),
+        ("{y[n+1] == 2 y[n] + 1, y[0] == 0}", [0, 1, 3]),
+        ("y(t) = 3y(t-1), y(0) = 1", [1, 3, 9]),
+    ],
+)
+def test_a_recurrence_with_its_first_values(typed, samples):
+    y = sc.derive(recurrence=typed)["y"]
+    assert [y.subs(sc.k, n).expand() for n in range(3)] == samples
+
+
+@pytest.mark.parametrize(
+    ("typed", "caution", "Gz"),
+    [
+        ("(x[n] + x[n-1])/2 = y[n]", "y is read as the output", (sc.z + 1) / (2 * sc.z)),
+        ("y(k+1) = ay(k) + nu(k)", "name of the input", 1 / (sc.z - a)),
+        ("y[n] = 3u[n] + y[n-1], y[-1] = 2", "no sequence is given", 3 * sc.z / (sc.z - 1)),
+    ],
+)
+def test_a_doubtful_recurrence_is_pointed_out(typed, caution, Gz):
+    with pytest.warns(Caution, match=caution):
+        assert same(sc.derive(recurrence=typed)["Gz"], Gz)
 
 
 def test_u_is_the_step_where_it_multiplies_a_sequence():
