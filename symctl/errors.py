@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 MAX_STATES = 40
+MAX_POLES = 500  # of a function of z whose coefficients are numbers
 MAX_TEXT_LENGTH = 20_000
 MAX_NESTING = 100
 MAX_DIGITS = 10_000

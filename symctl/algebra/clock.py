@@ -1,6 +1,7 @@
 """The exponentials e^(eigenvalue t) at one instant t, as values of the field."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from math import factorial
 from typing import Any
 
@@ -12,6 +13,7 @@ from symctl.algebra.field import Angle, Generator, Ratio
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.series import Pair, Series
 from symctl.algebra.workspace import Workspace
+from symctl.numeric import reals
 from symctl.symbols import is_negated, symbols_in
 
 
@@ -26,6 +28,7 @@ class Clock:
             work.field.generators[min(self.time.generators)].is_time = True
         self._growth: dict[Any, Ratio] = {work.field.zero.key: work.field.one}
         self._waves: dict[Any, tuple[Ratio, Ratio]] = {}
+        self._exponentials: dict[tuple[Eigenvalue, int], Pair] = {}
         self._angles: dict[Expr, tuple[Ratio, Ratio]] = {}
         eigenvalues = list(eigenvalues)
         self._in_frequencies = set(symbols_in(work.write(e.frequency) for e in eigenvalues if e.frequency))
@@ -42,16 +45,22 @@ class Clock:
     def _adjoin(self, exponents: list[Ratio]) -> None:
         """Give exponents that are rational multiples of each other as few generators as is sensible."""
         work = self.work
-        units = common_units(exponent.number for exponent in exponents)
+        if work.in_numbers and not exponents[0].powers:
+            self._growth.update((x.key, work.field.number(reals.function("exp", x.number))) for x in exponents)
+            return
+        fractions = {x.number: x for x in exponents if isinstance(x.number, Fraction)}
+        for x in (x for x in exponents if x.number not in fractions and x.key not in self._growth):
+            self._growth[x.key] = work.field.adjoin(Generator(exp(work.form.product(x)), outer=True, exponent=x))
+        units = common_units(fractions)
         for number in dict.fromkeys(units.values()):
-            group = [exponent for exponent in exponents if units[exponent.number] == number]
-            unit = Ratio(work.field, number, group[0].powers)
+            group = {multiple: x for multiple, x in fractions.items() if units[multiple] == number}
+            unit = Ratio(work.field, number, exponents[0].powers)
             value = exp(work.form.product(unit))
             if self.instant.has(log) and not value.has(exp):  # e^(-log 2) is 1/2
                 base = work.read(value)
             else:
                 base = work.field.adjoin(Generator(value, outer=True, exponent=unit))
-            self._growth.update((x.key, base ** int(x.number / unit.number)) for x in group)
+            self._growth.update((x.key, base ** int(multiple / number)) for multiple, x in group.items())
 
     def growth(self, eigenvalue: Eigenvalue) -> Ratio:
         """Return e^(centre t)."""
@@ -65,6 +74,9 @@ class Clock:
         assert eigenvalue.frequency is not None
         angle = self.work.factorer.lowest_terms(eigenvalue.frequency * self.time * multiple)
         key = (angle.key, eigenvalue.hyperbolic)
+        if key not in self._waves and self.work.in_numbers and not (angle.powers or eigenvalue.hyperbolic):
+            cosine, sine = (self.work.field.number(reals.function(name, angle.number)) for name in ("cos", "sin"))
+            self._waves[key] = cosine, sine
         if key not in self._waves:
             aliased = multiple == 1 and not eigenvalue.hyperbolic and self._aliased(angle)
             self._waves[key] = aliased or self._wave(angle, eigenvalue.hyperbolic)
@@ -112,6 +124,11 @@ class Clock:
 
     def exponential(self, eigenvalue: Eigenvalue, multiple: int = 1) -> Pair:
         """Return e^(eigenvalue multiple t), with the cosine and sine of the multiple angle."""
+        if (eigenvalue, multiple) not in self._exponentials:
+            self._exponentials[eigenvalue, multiple] = self._exponential(eigenvalue, multiple)
+        return self._exponentials[eigenvalue, multiple]
+
+    def _exponential(self, eigenvalue: Eigenvalue, multiple: int) -> Pair:
         field = self.work.field
         growth = self.growth(eigenvalue) ** multiple
         if eigenvalue.frequency is None or not multiple:

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from sympy import CRootOf, Dummy, Expr, Poly, PurePoly, Symbol, sqrt
+from sympy import CRootOf, Expr, sqrt
 
 from symctl.algebra import polynomials
 from symctl.algebra.field import Ratio
@@ -12,7 +11,8 @@ from symctl.algebra.names import NamedRoots
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.series import Pair, Series
 from symctl.algebra.workspace import Workspace
-from symctl.numeric.evaluation import Evaluator, Root, RootCentre, RootFrequency
+from symctl.numeric import algebraic, reals
+from symctl.numeric.evaluation import Evaluator, Root
 from symctl.symbols import is_negated, negate, symbols_in
 
 REAL = ("lambda", "p", "r")
@@ -20,9 +20,6 @@ CENTRE = ("sigma", "delta", "rho")
 FREQUENCY = ("omega", "nu", "w")
 PART = ("Omega", "Lambda", "Gamma")  # the two parts of the squares of two frequencies
 RATE = ("mu", "gamma", "kappa")
-
-_X = Dummy("x")
-_MAX_ALGEBRAIC_DEGREE = 4  # a real part has degree n (n - 1)/2, which soon makes CRootOf slow
 
 
 @dataclass(eq=False)
@@ -77,6 +74,8 @@ def eigenvalues_of(work: Workspace, polynomial: Polynomial) -> list[Eigenvalue]:
     centre = work.factorer.lowest_terms(-polynomial[-2] / degree)
     if degree == 1:
         return [Eigenvalue(centre)]
+    if is_numerical(work, polynomial):
+        return _numerical(work, polynomial, centre)
     if degree == 2:
         return [_pair(work, centre, centre**2 - polynomial[0])]
     before = len(work.names.definitions)
@@ -87,6 +86,25 @@ def eigenvalues_of(work: Workspace, polynomial: Polynomial) -> list[Eigenvalue]:
         roots = tuple((write(e.centre), write(e.frequency or work.field.zero), e.hyperbolic) for e in found)
         work.names.roots.append(NamedRoots(work.form.monic(polynomials.evaluate(polynomial, work.x)), roots, names))
     return found
+
+
+def is_numerical(work: Workspace, polynomial: Polynomial) -> bool:
+    """Tell whether the roots of a polynomial are found as numbers."""
+    return work.in_numbers and not any(c.powers for c in polynomial)
+
+
+def _numerical(work: Workspace, polynomial: Polynomial, centre: Ratio) -> list[Eigenvalue]:
+    """Each real root stands alone, so there is no cosh."""
+    number = work.field.number
+    if len(polynomial) > 3:
+        roots = work.roots(polynomial)
+        real = [Eigenvalue(number(x)) for x in roots.real]
+        return real + [Eigenvalue(number(a), number(b)) for a, b in roots.pairs]
+    square = (centre**2 - polynomial[0]).number
+    distance = number(reals.function("sqrt", reals.magnitude(square)))
+    if square < 0:
+        return [Eigenvalue(centre, distance)]
+    return [Eigenvalue(number(reals.recognised(x.number))) for x in (centre + distance, centre - distance)]
 
 
 def _named(work: Workspace, polynomial: Polynomial, centre: Ratio) -> list[Eigenvalue]:
@@ -126,8 +144,7 @@ class _Roots:
         self._work = work
         self._polynomial = polynomial
         self._degree = len(polynomial) - 1
-        self._coefficients = [work.write(c) for c in reversed(polynomial)]
-        self._rational = all(c.is_Rational for c in self._coefficients)
+        self._coefficients = tuple(work.write(c) for c in reversed(polynomial))
         self._values = []
         if not symbols_in(self._coefficients):
             self._values = Evaluator().values([Root(i, *self._coefficients) for i in range(self._degree)], 30)
@@ -141,45 +158,16 @@ class _Roots:
             centre = _short(work, work.form.product(-self._polynomial[1] / 2))
             radius = _short(work, work.form.product(outside) * sqrt(work.form.shortest(inside)))
             return [centre + radius, centre - radius]
-        if self._rational:
-            poly = Poly(self._coefficients, _X)
-            return [_root_of(poly, i) for i in reversed(range(self.real_count))]
-        return [Root(i, *self._coefficients) for i in range(self.real_count)]
+        count = self.real_count
+        return [algebraic.real_root(self._coefficients, i, count, irreducible=True) for i in range(count)]
 
     def pairs(self) -> list[tuple[Expr, Expr]]:
         """Return the real and imaginary part of each root above the real axis."""
         upper = range(self.real_count, self._degree, 2)
-        if not self._rational or self._degree > _MAX_ALGEBRAIC_DEGREE:
-            return [(RootCentre(i, *self._coefficients), RootFrequency(i, *self._coefficients)) for i in upper]
-        # Two roots x and x' of p give a root (x + x')/2 of `centres`, and a root -(x - x')^2/4 of `squares`.
-        y = Dummy("y")
-        p = Poly(self._coefficients, y)
-        centres = Poly(p.as_expr(), y, _X).resultant(Poly(p.as_expr().subs(y, 2 * _X - y), y, _X))
-        gaps = Poly(p.as_expr(), y, _X).resultant(Poly(p.as_expr().subs(y, y + 2 * _X), y, _X))
-        squares = Poly([c * (-1) ** n for n, c in enumerate(gaps.terms_gcd()[1].all_coeffs()[::2])], _X)
-        return [
-            (_nearest(centres, self._values[i].real), sqrt(_nearest(squares, self._values[i].imag ** 2))) for i in upper
-        ]
+        return [algebraic.pair(self._coefficients, i, irreducible=True) for i in upper]
 
 
 def _short(work: Workspace, value: Expr) -> Expr:
     if is_negated(value):
         return -_short(work, negate(value))
     return work.names.define(PART, value) if value.free_symbols and not value.is_Atom else value
-
-
-def _root_of(poly: Poly, index: int) -> Expr:
-    """Return a real root of an irreducible polynomial, counted from the smallest."""
-    poly = poly.clear_denoms(convert=True)[1].primitive()[1]
-    if poly.degree() <= 2:
-        return CRootOf(poly, index, radicals=True)
-    return CRootOf._new(
-        PurePoly(poly.all_coeffs(), Symbol("x")), index
-    )  # the constructor would factor it all over again
-
-
-def _nearest(poly: Poly, value: Any) -> Expr:
-    """Return the real root of a polynomial that has about this value."""
-    candidates = [_root_of(part, i) for part, _ in poly.factor_list()[1] for i in range(part.count_roots())]
-    values = Evaluator().values(candidates, 30)
-    return min(zip(candidates, values, strict=True), key=lambda item: abs(item[1] - value))[0]

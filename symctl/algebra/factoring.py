@@ -9,6 +9,7 @@ from sympy.polys.polyconfig import using
 from sympy.polys.rings import PolyElement, PolyRing
 
 from symctl.algebra.field import Factor, Field, Ratio
+from symctl.numeric import reals
 
 _MAX_TERMS = 40  # beyond this a polynomial is unreadable in any form, and factoring it can take minutes
 _MAX_DEGREE = 16
@@ -29,6 +30,10 @@ class Factorer:
         if all(factor.index is not None for factor in value.powers):
             return value
         field = self.field
+        if value.is_numerical:
+            kept = Ratio(field, value.number, {f: e for f, e in value.powers.items() if f.is_numerical})
+            exact = Ratio(field, Fraction(1), {f: e for f, e in value.powers.items() if not f.is_numerical})
+            return kept * self.lowest_terms(exact)
         value = field.rewrite(field.refactor(value), self._if_small)
         for factor, power in list(value.powers.items()):
             if power < 0 and factor.index is None and any(field.generators[i].square for i in factor.generators):
@@ -64,7 +69,7 @@ class Factorer:
         if factor not in self._parts:
             field = self.field
             value = field.power(factor)
-            if not _plainly_irreducible(factor):
+            if not (factor.is_numerical or _plainly_irreducible(factor)):
                 used = sorted(factor.generators)
                 small = PolyRing([field.ring.symbols[i] for i in used], ZZ)
                 with using(eez_number_of_configs=_EVALUATIONS):
@@ -110,13 +115,21 @@ class Factorer:
     def square_root(self, value: Ratio) -> Ratio | None:
         """Return a square root that lies in the field, of either sign, or None if none is found."""
         field = self.field
+        if value.is_numerical:
+            if not value.number > 0 or any(power % 2 for power in value.powers.values()):
+                return None
+            return Ratio(field, reals.function("sqrt", value.number), {f: e // 2 for f, e in value.powers.items()})
         options = [field.one]
         for variable, generator in zip(field.variables, field.generators, strict=True):
             if generator.square and not generator.outer and len(options) < 64:
                 options += [option * field.power(variable) for option in options]
         for option in options:
             rest = self.lowest_terms(value * field.from_poly(field.expand(option**2)))
-            if rest.number > 0 and all(power % 2 == 0 for power in rest.powers.values()):
+            if (
+                isinstance(rest.number, Fraction)
+                and rest.number > 0
+                and all(power % 2 == 0 for power in rest.powers.values())
+            ):
                 root = Fraction(isqrt(rest.number.numerator), isqrt(rest.number.denominator))
                 if root**2 == rest.number:
                     return Ratio(field, root, {f: power // 2 for f, power in rest.powers.items()}) / option

@@ -6,6 +6,9 @@ share, then tries the polynomials that have been divided by. The factors are als
 
 A generator stands for a parameter or for anything treated as one: pi, cos(theta), exp(-a T). A generator whose square
 is known, such as sqrt(2) or sin(w T), is reduced by it, so a sum that is zero comes out as zero.
+
+In a problem with numbers, the number in front and the coefficients of a polynomial may also be a `Real`. Such a
+polynomial is monic, and is neither factored nor divided by others.
 """
 
 from __future__ import annotations
@@ -22,6 +25,8 @@ from sympy import ZZ, Expr
 from sympy.polys.rings import PolyElement, PolyRing
 
 from symctl.errors import CannotDeriveError
+from symctl.numeric import reals
+from symctl.numeric.reals import Number, Real
 
 MAX_TERMS = 200_000
 
@@ -52,11 +57,12 @@ class Generator:
 
 
 class Factor:
-    """A primitive polynomial with a positive leading coefficient. Each exists once in its field."""
+    """A primitive polynomial with a positive leading coefficient, or a monic numerical one. Each exists only once."""
 
-    __slots__ = ("_poly", "field", "generators", "index", "probe", "terms")
+    __slots__ = ("_poly", "field", "generators", "index", "is_numerical", "probe", "terms")
 
-    def __init__(self, field: Field, poly: PolyElement, probe: int) -> None:
+    def __init__(self, field: Field, poly: PolyElement, probe: int, *, is_numerical: bool = False) -> None:
+        self.is_numerical = is_numerical
         self.field = field
         self._poly = poly
         self.probe = probe  # its value at the field's random point: a divisor's value divides the dividend's
@@ -72,6 +78,8 @@ class Factor:
 
     def may_divide(self, other: Factor) -> bool:
         """A quick test that rules most divisors out."""
+        if self.is_numerical or other.is_numerical:
+            return False
         return not (self.probe and other.probe % self.probe) and self.generators <= other.generators
 
     def divides(self, other: Factor) -> bool:
@@ -87,7 +95,7 @@ class Ratio:
 
     __slots__ = ("field", "number", "powers")
 
-    def __init__(self, field: Field, number: Fraction, powers: Mapping[Factor, int]) -> None:
+    def __init__(self, field: Field, number: Number, powers: Mapping[Factor, int]) -> None:
         self.field = field
         self.number = number
         self.powers = powers
@@ -107,7 +115,7 @@ class Ratio:
     def __neg__(self) -> Ratio:
         return Ratio(self.field, -self.number, self.powers)
 
-    def __mul__(self, other: Ratio | int | Fraction) -> Ratio:
+    def __mul__(self, other: Ratio | int | Number) -> Ratio:
         if not self.number or not other:
             return self.field.zero
         if not isinstance(other, Ratio):
@@ -134,14 +142,19 @@ class Ratio:
         return other if isinstance(other, Ratio) else self.field.number(other)
 
     @property
-    def key(self) -> tuple[Fraction, frozenset[tuple[Factor, int]]]:
+    def key(self) -> tuple[Number, frozenset[tuple[Factor, int]]]:
         """A dictionary key for this value in this form."""
         return self.number, frozenset(self.powers.items())
 
     @property
     def denominator(self) -> Ratio:
         powers = {factor: -power for factor, power in self.powers.items() if power < 0}
-        return Ratio(self.field, Fraction(self.number.denominator), powers)
+        return Ratio(self.field, Fraction(1 if isinstance(self.number, Real) else self.number.denominator), powers)
+
+    @property
+    def is_numerical(self) -> bool:
+        """Whether it holds a number that is no fraction."""
+        return isinstance(self.number, Real) or any(factor.is_numerical for factor in self.powers)
 
     @property
     def generators(self) -> frozenset[int]:
@@ -160,6 +173,7 @@ class Field:
         self._random = Random(0)
         self._point: list[int] = []
         self._factors: dict[int, list[Factor]] = defaultdict(list)
+        self._numerical: dict[Any, Factor] = {}
         self._divisors: dict[Factor, None] = {}
         self._parts: dict[tuple[Factor, int], Ratio] = {}
         self._squares: dict[int, PolyElement] = {}
@@ -167,10 +181,10 @@ class Field:
     @property
     def has_identities(self) -> bool:
         """Whether the generators are tied together, so that polynomials can share a root without sharing a factor."""
-        return any(generator.square or generator.suspect for generator in self.generators)
+        return bool(self._numerical) or any(generator.square or generator.suspect for generator in self.generators)
 
-    def number(self, value: int | Fraction) -> Ratio:
-        return Ratio(self, Fraction(value), {})
+    def number(self, value: int | Number) -> Ratio:
+        return Ratio(self, Fraction(value) if isinstance(value, int) else value, {})
 
     def power(self, factor: Factor, exponent: int = 1) -> Ratio:
         return Ratio(self, self.one.number, {factor: exponent} if exponent else {})
@@ -190,6 +204,17 @@ class Field:
         self._squares[index] = self.expand(generator.square * generator.scale**2)
         return variable / generator.scale
 
+    def at_random(self, value: Ratio) -> Number:
+        """Return a value at the field's random point."""
+
+        def at(factor: Factor) -> Number:
+            terms = factor.poly.items()
+            return reals.total(
+                as_number(c) * prod(x**e for x, e in zip(self._point, m, strict=False)) for m, c in terms
+            )
+
+        return reals.product([value.number, *(at(factor) ** power for factor, power in value.powers.items())])
+
     def widen(self, poly: PolyElement) -> PolyElement:
         """Move a polynomial into the current ring."""
         padding = (0,) * (self.ring.ngens - poly.ring.ngens)
@@ -202,11 +227,14 @@ class Field:
         terms = [term for term in terms if term.number]
         if len(terms) < 2:
             return terms[0] if terms else self.zero
-        denominator = lcm(*(term.number.denominator for term in terms))
-        numerators = [term.number.numerator * (denominator // term.number.denominator) for term in terms]
         if all(term.powers == terms[0].powers for term in terms):
-            total = sum(numerators)
-            return Ratio(self, Fraction(total, denominator), terms[0].powers) if total else self.zero
+            total = reals.total([term.number for term in terms])
+            return Ratio(self, total, terms[0].powers) if total else self.zero
+        fractions = [term.number for term in terms if isinstance(term.number, Fraction)]
+        if len(fractions) < len(terms) or (self._numerical and any(term.is_numerical for term in terms)):
+            return self._numerical_sum(terms)
+        denominator = lcm(*(x.denominator for x in fractions))
+        numerators = [x.numerator * (denominator // x.denominator) for x in fractions]
         shared = self.shared(terms)
         coefficients: dict[Any, int] = defaultdict(int)
         for numerator, term in zip(numerators, terms, strict=True):
@@ -214,6 +242,36 @@ class Field:
                 coefficients[monomial] += numerator * c
         poly = self.ring.dtype({monomial: c for monomial, c in coefficients.items() if c})
         return self.from_poly(poly) * Ratio(self, Fraction(1, denominator), shared)
+
+    def _numerical_sum(self, terms: list[Ratio]) -> Ratio:
+        shared = self.shared(terms)
+        parts: dict[Any, list[Number]] = defaultdict(list)
+        for term in terms:
+            for monomial, c in self._multiply_out(_without(term.powers, shared)).items():
+                parts[monomial].append(term.number * as_number(c))
+        poly = self.ring.dtype({monomial: c for monomial, found in parts.items() if (c := reals.total(found))})
+        return self.from_poly(poly) * Ratio(self, Fraction(1), shared)
+
+    def _from_numbers(self, poly: PolyElement) -> Ratio:
+        """Return a polynomial whose coefficients are not all whole numbers."""
+        coefficients = {monomial: as_number(c) for monomial, c in poly.items()}
+        fractions = [c for c in coefficients.values() if isinstance(c, Fraction)]
+        if len(fractions) == len(poly):
+            denominator = lcm(*(c.denominator for c in fractions))
+            whole = {monomial: ZZ(int(c * denominator)) for monomial, c in zip(poly, fractions, strict=True)}
+            return self.from_poly(self.ring.dtype(whole)) * Fraction(1, denominator)
+        lowest, top = tuple(map(min, zip(*poly, strict=True))), max(poly)
+        value = Ratio(self, coefficients[top], {self.variables[i]: power for i, power in enumerate(lowest) if power})
+        if len(poly) == 1:
+            return value
+        scale = 1 / coefficients[top]
+        monic = {
+            self.ring.monomial_ldiv(m, lowest): c * scale if m != top else Fraction(1) for m, c in coefficients.items()
+        }
+        key = frozenset((tuple((i, e) for i, e in enumerate(m) if e), c) for m, c in monic.items())
+        if key not in self._numerical:
+            self._numerical[key] = Factor(self, self.ring.dtype(monic), 0, is_numerical=True)
+        return value * self.power(self._numerical[key])
 
     def shared(self, terms: Iterable[Ratio]) -> dict[Factor, int]:
         """Return the powers that leave each term a polynomial, with no factor in common."""
@@ -229,7 +287,10 @@ class Field:
 
     def expand(self, value: Ratio) -> PolyElement:
         """Multiply out a value that has no denominator."""
-        return self.reduce(self._multiply_out(value.powers)) * value.number.numerator
+        poly = self.reduce(self._multiply_out(value.powers))
+        if isinstance(value.number, Fraction) and not value.is_numerical:
+            return poly * value.number.numerator
+        return self.ring.dtype({monomial: value.number * as_number(c) for monomial, c in poly.items()})
 
     def _multiply_out(self, powers: Mapping[Factor, int]) -> PolyElement:
         monomial = [0] * self.ring.ngens
@@ -260,6 +321,8 @@ class Field:
         poly = self.reduce(poly)
         if not poly:
             return self.zero
+        if any(isinstance(c, Real | Fraction) for c in poly.values()):
+            return self._from_numbers(poly)
         for generator in self.generators:
             if generator.angle and generator.square and (divided := self._over_sine(poly, generator.angle)):
                 return self.from_poly(divided) * self.power(self.variables[generator.angle.sine])
@@ -311,7 +374,9 @@ class Field:
 
     def expect(self, value: Ratio) -> Ratio:
         """From now on, look for the factors of this value in every sum. Return the value."""
-        self._divisors.update((factor, None) for factor in value.powers if factor.index is None)
+        self._divisors.update(
+            (factor, None) for factor in value.powers if factor.index is None and not factor.is_numerical
+        )
         return value
 
     def refactor(self, value: Ratio) -> Ratio:
@@ -323,7 +388,9 @@ class Field:
     def _refactored(self, factor: Factor) -> Ratio:
         key = factor, len(self._divisors)
         if key not in self._parts:
-            self._parts[key] = self.from_poly(factor.poly) if factor.index is None else self.power(factor)
+            self._parts[key] = (
+                self.from_poly(factor.poly) if factor.index is None and not factor.is_numerical else self.power(factor)
+            )
         return self._parts[key]
 
     def rewrite(self, value: Ratio, function: Callable[[Factor], Ratio]) -> Ratio:
@@ -345,7 +412,8 @@ class Field:
         value = self.refactor(value)
         result = self.number(1 / value.number)
         for factor, power in value.powers.items():
-            if power > 0 and factor.index is None and all(self.generators[i].is_number for i in factor.generators):
+            is_radical = not factor.is_numerical and all(self.generators[i].is_number for i in factor.generators)
+            if power > 0 and factor.index is None and is_radical:
                 cofactor, norm = self.rationalised(factor)
                 if norm.is_ground and norm:
                     result *= (self.from_poly(cofactor) * Fraction(1, int(norm.LC))) ** power
@@ -361,6 +429,11 @@ class Field:
                 conjugate = self.ring.dtype({m: -c if m[i] else c for m, c in norm.items()})
                 cofactor, norm = self.reduce(cofactor * conjugate), self.reduce(norm * conjugate)
         return cofactor, norm
+
+
+def as_number(coefficient: Any) -> Number:
+    """Return a coefficient of a polynomial, whose whole numbers may be those of another package."""
+    return coefficient if isinstance(coefficient, Real | Fraction) else Fraction(int(coefficient))
 
 
 def _without(powers: Mapping[Factor, int], shared: Mapping[Factor, int]) -> dict[Factor, int]:

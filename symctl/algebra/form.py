@@ -16,9 +16,11 @@ from sympy import Add, Expr, S, cos, cosh, default_sort_key, exp, sin, sinh
 
 from symctl.algebra.cyclotomic import rejoined
 from symctl.algebra.factoring import Factorer
-from symctl.algebra.field import Angle, Factor, Ratio
-from symctl.algebra.monomials import Monomial, by_power, collect, value_of
+from symctl.algebra.field import Angle, Factor, Ratio, as_number
+from symctl.algebra.monomials import Monomial, by_power, coefficients, collect, value_of
 from symctl.algebra.terms import ONE, Layout, Term, lone, number_length
+from symctl.numeric import named
+from symctl.numeric.reals import Real
 from symctl.symbols import multiply
 
 _MAX_REGROUPED_TERMS = 12
@@ -69,7 +71,10 @@ class Form:
         groups = collect(self._field, numerator)
         result = self._polynomial(groups)
         terms = [value_of(self._field, monomial) * c for monomial, c in groups.items()]
-        if factored is not None or (len(terms) <= 60 and self._field.effort(terms) <= 300):
+        if any(term.is_numerical for term in terms):
+            if factored is not None and sum(e for f, e in factored.powers.items() if f.outer) > 1:
+                result = self._product(factored)
+        elif factored is not None or (len(terms) <= 60 and self._field.effort(terms) <= 300):
             total = self._field.sum(terms) if factored is None else factored
             outer = (
                 e for f, e in total.powers.items() if f.outer and (f.index is None or self._is_exponential(f.index))
@@ -83,7 +88,10 @@ class Form:
         """Write a polynomial in z or s with no factor taken out."""
         groups = _grouped(collect(self._field, [polynomial]), self._is_variable)
         terms = [self._monomial(power).times(self._polynomial(group)) for power, group in groups.items()]
-        return Add(*(self._layout.expression(term, in_sum=True) for term in terms))
+        written = Add(*(self._layout.expression(term, in_sum=True) for term in terms))
+        if polynomial.is_numerical and polynomial.generators == {1}:  # in z, with numbers alone
+            return named.in_polynomial(written, [c.number for c in coefficients(polynomial)])
+        return written
 
     def length(self, expression: Expr) -> float:
         """Return about the number of operations in an expression."""
@@ -100,11 +108,16 @@ class Form:
         return self._products[key]
 
     def _new_product(self, value: Ratio) -> Term:
+        sums = [factor for factor in value.powers if factor.index is None]
+        if len(sums) == 1 and sums[0].is_numerical and not sums[0].outer and value.powers[sums[0]] == 1:
+            whole = Ratio(self._field, value.number, {sums[0]: 1})  # 0.092 K - 1.368, not 0.092 (K - 14.87)
+            others = Ratio(self._field, Fraction(1), {f: e for f, e in value.powers.items() if f is not sums[0]})
+            return self._monomials(self._field.expand(whole)).times(self._product(others))
         value, result = self._roots(self._factorer.lowest_terms(value))
         exponential = [(f.index, e) for f, e in value.powers.items() if f.index and self._is_exponential(f.index)]
         rest = {factor: power for factor, power in value.powers.items() if not self._is_exponential(factor.index)}
-        rest = rejoined(self._field, rest)
-        binomials = [factor for factor in rest if factor.terms == 2 and not factor.outer]
+        rest = rest if value.is_numerical else rejoined(self._field, rest)
+        binomials = [factor for factor in rest if factor.terms == 2 and not (factor.outer or factor.is_numerical)]
         for a, b in combinations(binomials, 2):  # (a - b)(a + b) is a^2 - b^2
             if rest.get(a, 0) == rest.get(b) and a.generators == b.generators and len(both := a.poly * b.poly) == 2:
                 result = result.times(self._monomials(self._field.reduce(both)), rest.pop(a))
@@ -136,7 +149,9 @@ class Form:
 
     def _rough_length(self, value: Ratio) -> float:
         inside = sum((abs(e) > 1) + _weight(f) for f, e in value.powers.items())
-        return inside + (abs(value.number.numerator) != 1) + number_length(value.number)
+        return (
+            inside + (isinstance(value.number, Real) or abs(value.number.numerator) != 1) + number_length(value.number)
+        )
 
     def _factor(self, factor: Factor) -> Term:
         if factor not in self._factors:
@@ -147,12 +162,18 @@ class Form:
                 term = self._polynomial(collect(self._field, [self._field.power(factor)]))
             else:
                 term = self._monomials(factor.poly)
-                term = self._shortest(term, *self._regrouped(factor)) if factor.terms > 2 else term
+                term = (
+                    self._shortest(term, *self._regrouped(factor))
+                    if factor.terms > 2 and not factor.is_numerical
+                    else term
+                )
             self._factors[factor] = term
         return self._factors[factor]
 
     def _monomials(self, poly: Any) -> Term:
-        terms = [value_of(self._field, tuple((i, e) for i, e in enumerate(m) if e)) * int(c) for m, c in poly.terms()]
+        terms = [
+            value_of(self._field, tuple((i, e) for i, e in enumerate(m) if e)) * as_number(c) for m, c in poly.terms()
+        ]
         rates = (self._field.generators[i].exponent for term in terms for i in term.generators)
         terms = terms[::-1] if any(rate and rate.number < 0 for rate in rates) else terms  # 1 - e^(-T), not e^(-T) - 1
         return self._layout.gather([self._product(term) for term in terms], timed=False)

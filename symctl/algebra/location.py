@@ -5,11 +5,13 @@ other coefficient and every other Hurwitz determinant is positive. For z these a
 and so on.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
-from symctl.algebra import polynomials
+from symctl.algebra import crossing_gains, polynomials
+from symctl.algebra.eigenvalues import eigenvalues_of, is_numerical
 from symctl.algebra.field import Ratio
 from symctl.algebra.logic import Logic, Statement, all_of, any_of
 from symctl.algebra.matrices import determinant
@@ -31,11 +33,18 @@ class Closed(NamedTuple):
 
 def inside(logic: Logic, p: Polynomial) -> Statement:
     """Return when every root of a monic polynomial is strictly inside."""
+    work = logic.work
+    if is_numerical(work, p) and len(p) > 3:
+        return all(side < 0 for side in _sides(work, p))
+    if work.in_numbers and work.x_index and len(p) > 3 and (pencil := crossing_gains.as_pencil(work, p)):
+        return crossing_gains.inside(logic, pencil)
     return _hurwitz(logic, _for_half_plane(logic.work, p))
 
 
 def closed(logic: Logic, p: Polynomial) -> Closed:
     """Say when no root of a monic polynomial, whose roots are distinct in general, is outside."""
+    if is_numerical(logic.work, p) and len(p) > 3:
+        return Closed(all(side <= 0 for side in _sides(logic.work, p)), True, True)
     work, q = logic.work, _for_half_plane(logic.work, p)
     if len(q) <= 3:
         ends = (q[:2], q[1:]) if len(q) == 3 else ()
@@ -56,6 +65,13 @@ def closed(logic: Logic, p: Polynomial) -> Closed:
     part = next(x for x in splits if 1 < len(x) < len(p))
     halves = [closed(logic, x) for x in (part, polynomials.divide(work, p, part)[0])]
     return Closed(*map(all_of, zip(*halves, strict=True)))
+
+
+def _sides(work: Workspace, p: Polynomial) -> Iterator[int]:
+    """Yield -1, 0 or 1 for each real root and each pair of a polynomial of numbers: inside, on or beyond the boundary."""
+    for e in eigenvalues_of(work, p):
+        gap = (e.centre**2 - e.square - 1 if work.x_index else e.centre).number
+        yield (gap > 0) - (gap < 0)
 
 
 def _for_half_plane(work: Workspace, p: Polynomial) -> Polynomial:
@@ -83,9 +99,9 @@ def _determinant(work: Workspace, q: Polynomial, size: int) -> Ratio:
     n, zero = len(q) - 1, work.field.zero
     places = [[n - 1 - 2 * j + i for j in range(size)] for i in range(size)]
     if (
-        len(q) <= _MAX_WRITTEN_OUT + 1
+        (len(q) <= _MAX_WRITTEN_OUT + 1 and not any(c.is_numerical for c in q))
         or size > _MAX_BY_MINORS
-        or not any(work.field.generators[i].suspect for c in q for i in c.generators)
+        or not any(c.is_numerical or any(work.field.generators[i].suspect for i in c.generators) for c in q)
     ):
         return determinant(work, [[q[place] if 0 <= place <= n else zero for place in row] for row in places])
     short = [_collapsed(work, c) for c in q]

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 from symctl.algebra import polynomials
-from symctl.algebra.eigenvalues import Eigenvalue, eigenvalues_of
+from symctl.algebra.eigenvalues import Eigenvalue, eigenvalues_of, is_numerical
 from symctl.algebra.field import Factor, Ratio
 from symctl.algebra.monomials import coefficients
+from symctl.algebra.periodic import circle_of
 from symctl.algebra.polynomials import Polynomial
-from symctl.algebra.workspace import Workspace
+from symctl.algebra.workspace import MAX_FACTORED_DEGREE, Workspace
+from symctl.numeric.disks import TooCoarse
 
 
 @dataclass(eq=False)
@@ -30,7 +31,7 @@ class Mode:
     @property
     def is_named(self) -> bool:
         """Whether its roots have names in place of formulas."""
-        return self.degree > 2
+        return self.degree > 2 and not is_numerical(self.work, self.polynomial)
 
     @property
     def is_zero(self) -> bool:
@@ -66,11 +67,15 @@ class Spectrum:
         parts = [self._irreducible(polynomials.evaluate(block, work.x)) for block in blocks]
         basis = list(dict.fromkeys([field.variables[work.x_index], *(factor for part in parts for factor in part)]))
         found = [polynomials.monic(work, coefficients(field.power(factor))) for factor in basis]
-        if field.has_identities:
-            found = self._coprime(found, [*self._hints, *(norm for x in basis for norm in self._norm_factors(x))])
+        if field.has_identities or any(len(p) > MAX_FACTORED_DEGREE + 1 for p in found if is_numerical(work, p)):
+            ends = [[field.number(sign), field.one] for sign in (-1, 1)] if work.in_numbers and work.x_index else []
+            norms = [norm for x in basis for norm in self._norm_factors(x)]
+            found = self._coprime(found, [*self._hints, *ends, *norms])
         for polynomial in found:
             value = field.expect(polynomials.evaluate(polynomial, work.x))
             self.modes.append(Mode(work, polynomial, [factor for factor in value.powers if factor.outer]))
+        if work.x_index and any(self._needs_numbers(mode) for mode in self.modes):
+            work.use_numbers()
         products = []
         for part in parts:
             product = field.one
@@ -80,6 +85,12 @@ class Spectrum:
                     self.multiplicities[mode] = self.multiplicities.get(mode, 0) + order * count
             products.append(product)
         return products
+
+    def _needs_numbers(self, mode: Mode) -> bool:
+        """Tell whether the roots of a mode of fractions have no short formula, and no other mode holds a symbol."""
+        if mode.degree < 3 or any(c.powers for other in self.modes for c in other.polynomial):
+            return False
+        return not (self.work.in_numbers or circle_of(self.work, mode.polynomial))
 
     def dividing(self, polynomial: Polynomial) -> Poles:
         """Return the modes of a polynomial that is a product of modes."""
@@ -100,14 +111,19 @@ class Spectrum:
 
     def _irreducible(self, value: Ratio) -> dict[Factor, int]:
         factorer, field = self.work.factorer, self.work.field
-        value = field.rewrite(value, lambda f: factorer.irreducible_parts(f) if f.outer else field.power(f))
+
+        def parts(factor: Factor) -> Ratio:
+            is_long = self.work.in_numbers and factor.poly.degree(self.work.x_index) > MAX_FACTORED_DEGREE
+            return factorer.irreducible_parts(factor) if factor.outer and not is_long else field.power(factor)
+
+        value = field.rewrite(value, parts)
         return {factor: power for factor, power in value.powers.items() if factor.outer}
 
     def _norm_factors(self, factor: Factor) -> list[Polynomial]:
         """A factor with radicals may split further; its pieces divide the factors of its norm (Trager's method)."""
         field = self.work.field
         radicals = [i for i in factor.generators if field.generators[i].square]
-        if not 0 < len(radicals) <= 3 or factor.poly.degree(self.work.x_index) < 2:
+        if factor.is_numerical or not 0 < len(radicals) <= 3 or factor.poly.degree(self.work.x_index) < 2:
             return []
         parts = self._irreducible(field.from_poly(field.rationalised(factor)[1]))
         return [coefficients(field.power(part)) for part in parts] if len(parts) > 1 else []
@@ -122,7 +138,8 @@ class Spectrum:
                 q = next(q for q in basis if len(q) <= len(p) and not self._remainder(p, q))
                 pending += [polynomials.divide(work, p, q)[0]] if len(p) > len(q) else []
                 continue
-            for other in [polynomials.derivative(p), *basis, *hints]:
+            slope = [] if self._is_plainly_simple(p) else [polynomials.derivative(p)]
+            for other in [*basis, *hints, *slope] if work.in_numbers else [*slope, *basis, *hints]:
                 common = polynomials.gcd(work, p, other)
                 if 1 < len(common) < len(p) or (len(common) > 1 and any(other is q for q in basis)):
                     pieces = [common, polynomials.divide(work, p, common)[0]]
@@ -135,6 +152,18 @@ class Spectrum:
                 basis.append(p)
         return basis
 
+    def _is_plainly_simple(self, p: Polynomial) -> bool:
+        """Tell whether a polynomial has no repeated root, where that is seen more quickly than by Euclid's steps."""
+        if not self.work.in_numbers or len(p) <= 3:
+            return False
+        if not is_numerical(self.work, p):  # a repeated factor of a + K b divides both, and so is among the hints
+            return len(p) > MAX_FACTORED_DEGREE + 1
+        try:
+            self.work.roots(p, distinct=False)
+        except TooCoarse:
+            return False
+        return True
+
     def poles(self, value: Ratio, *, mirror: bool = True) -> Poles:
         """Return the modes in the denominator of a rational function."""
         orders = {mode: max(-value.powers.get(factor, 0) for factor in mode.factors) for mode in self.modes}
@@ -144,7 +173,7 @@ class Spectrum:
     def mirrored(self, poles: Poles) -> Poles:
         """Join the real poles a and -a, if all of them pair up so, into one mode: cosh and sinh then serve."""
         real = [mode for mode in poles if mode.degree == 1 and not mode.is_zero]
-        if len(real) % 2:
+        if len(real) % 2 or self.work.in_numbers:
             return poles
         result = {mode: order for mode, order in poles.items() if mode not in real}
         while real:
@@ -163,5 +192,5 @@ class Spectrum:
     def numerator(self, value: Ratio, poles: Poles) -> tuple[Ratio, dict[Factor, int]]:
         """Return value times the monic denominator, as a constant and powers of polynomials in s."""
         top = value * self.work.field.product(mode.value**order for mode, order in poles.items())
-        constant = Ratio(top.field, Fraction(top.number), {f: e for f, e in top.powers.items() if not f.outer})
+        constant = Ratio(top.field, top.number, {f: e for f, e in top.powers.items() if not f.outer})
         return constant, {factor: power for factor, power in top.powers.items() if factor.outer}

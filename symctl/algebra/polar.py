@@ -7,7 +7,9 @@ from sympy import Abs, Expr, I, Max, Mul, S, acos, atan, exp, sin, sqrt
 from symctl.algebra.eigenvalues import Eigenvalue
 from symctl.algebra.field import Ratio
 from symctl.algebra.workspace import Workspace
+from symctl.numeric import named, reals
 from symctl.numeric.evaluation import Root
+from symctl.numeric.reals import Real
 from symctl.symbols import multiply, nodes
 
 _RADIUS = ("r", "rho", "R")
@@ -39,6 +41,12 @@ def as_written(work: Workspace, e: Eigenvalue) -> Polar | None:
 def principal(work: Workspace, e: Eigenvalue) -> Polar:
     """Return the polar form of a pair centre +- j frequency, with an angle between -pi and pi."""
     assert e.frequency is not None
+    if work.in_numbers and not (e.centre.powers or e.frequency.powers):
+        r = reals.function("sqrt", e.polynomial[0].number)
+        theta = reals.function("acos", reals.recognised(e.centre.number / r))
+        is_rational = not (e.centre.is_numerical or e.square.is_numerical or isinstance(r, Real))
+        angle = acos(named.written(e.centre.number / r)) if is_rational else named.named(theta)
+        return Polar(named.written(r), angle, work.field.number(reals.magnitude(e.frequency.number)))
     root = work.factorer.square_root(e.polynomial[0])
     radius = sqrt(work.form.shortest(e.polynomial[0])) if root is None else work.form.product(root)
     if root is not None and not work.assumptions.proves_positive(work.names.resolve(radius)):
@@ -75,7 +83,10 @@ def values(work: Workspace, e: Eigenvalue) -> list[Expr]:
         return [(polar.radius * exp(sign * unit * polar.angle)).powsimp() for sign in (1, -1)]
     if e.hyperbolic:
         return [write(e.centre + e.frequency), write(e.centre - e.frequency)]
-    return [write(e.centre) + multiply(sign * unit, write(e.frequency)) for sign in (1, -1)]
+    pair = [write(e.centre) + multiply(sign * unit, write(e.frequency)) for sign in (1, -1)]
+    if work.x_index and e.frequency.is_numerical and not (e.centre.powers or e.frequency.powers):
+        return [named.in_polynomial(x, [c.number for c in e.polynomial]) for x in pair]
+    return pair
 
 
 def moduli(work: Workspace, e: Eigenvalue) -> list[Expr]:

@@ -20,8 +20,12 @@ def evaluate(p: Polynomial, x: Ratio) -> Ratio:
 def multiply(p: Polynomial, q: Polynomial) -> Polynomial:
     if not p or not q:
         return []
-    degrees = range(len(p) + len(q) - 1)
-    return [p[0].field.sum(c * q[n - i] for i, c in enumerate(p) if 0 <= n - i < len(q)) for n in degrees]
+    products: list[list[Ratio]] = [[] for _ in range(len(p) + len(q) - 1)]
+    right = [(j, d) for j, d in enumerate(q) if d]
+    for i, c in enumerate(p):
+        for j, d in right if c else ():
+            products[i + j].append(c * d)
+    return list(map(p[0].field.sum, products))
 
 
 def power(p: Polynomial, exponent: int) -> Polynomial:
@@ -64,7 +68,12 @@ def gcd(work: Workspace, p: Polynomial, q: Polynomial) -> Polynomial:
 
 def _are_plainly_coprime(work: Workspace, p: Polynomial, q: Polynomial) -> bool:
     """Euclid's steps swell on many generators, so first see whether the resultant is not zero at one point."""
-    if len({i for c in (*p, *q) for i in c.generators}) < 3:
+    field = work.field
+    inside = [field.generators[i] for i in {i for c in (*p, *q) for i in c.generators}]
+    if work.in_numbers and inside and all(x.value.is_Symbol and not (x.suspect or x.square) for x in inside):
+        above, below = ([field.number(field.at_random(c)) for c in side] for side in (p, q))
+        return bool(above[-1] and below[-1]) and len(gcd(work, above, below)) == 1
+    if len(inside) < (1 if work.in_numbers else 3):
         return False
     written, found = [list(map(work.write, side)) for side in (p, q)], []
     evaluator = Evaluator(next(work.assumptions.points(symbols_in(entries(written)))))

@@ -16,8 +16,8 @@ from symctl.algebra.periodic import circle_of
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.scope import Scope
 from symctl.algebra.signals import Signals
-from symctl.algebra.workspace import Workspace
-from symctl.errors import MAX_STATES, CannotDeriveError, DoesNotExistError
+from symctl.algebra.workspace import MAX_FACTORED_DEGREE, Workspace
+from symctl.errors import MAX_POLES, MAX_STATES, CannotDeriveError, DoesNotExistError
 from symctl.symbols import multiply
 
 
@@ -34,9 +34,14 @@ class Rational:
         field, factorer = work.field, work.factorer
         self._origin = field.variables[work.x_index]
         above, below = (self._blocks(value, sign) for sign in (1, -1))
-        if (order := sum(-value.powers[f] * (len(p) - 1) for f, p in below.items())) > 2 * MAX_STATES:
-            raise CannotDeriveError(f"The denominator is of degree {order}; the limit is {2 * MAX_STATES}.")
-        self.spectrum = Spectrum(work, [p for p in above.values() if len(p) <= 4])
+        order = sum(-value.powers[f] * (len(p) - 1) for f, p in below.items())
+        is_numerical = not any(c.powers for p in below.values() for c in p)
+        if is_numerical and order > 2 * MAX_STATES:
+            work.use_numbers()
+        if order > (limit := MAX_POLES if work.in_numbers else 2 * MAX_STATES):
+            raise CannotDeriveError(f"The denominator is of degree {order}; the limit is {limit}.")
+        hints = [p for p in above.values() if len(p) <= (MAX_FACTORED_DEGREE if work.in_numbers else 4)]
+        self.spectrum = Spectrum(work, hints)
         powers = {factor: -value.powers[factor] for factor in below}
         monic = [polynomials.monic(work, block) for block in below.values()]
         for (factor, block), product in zip(below.items(), self.spectrum.factor(monic), strict=True):
@@ -116,10 +121,18 @@ class Rational:
     def pole_values(self) -> list[Expr]:
         if not self.numerator:
             raise DoesNotExistError("The function is zero everywhere, so it has neither poles nor zeros to list.")
+        return list(self._pole_values)
+
+    @cached_property
+    def _pole_values(self) -> list[Expr]:
         return roots(self.poles)
 
     def zero_values(self) -> list[Expr]:
-        return (self.inverse_of_numerator() if self.numerator else self).pole_values()
+        return (self._inverse if self.numerator else self).pole_values()
+
+    @cached_property
+    def _inverse(self) -> Rational:
+        return self.inverse_of_numerator()
 
     def inverse_of_numerator(self) -> Rational:
         """Return the function whose poles are these zeros."""
@@ -170,7 +183,7 @@ def roots(poles: Poles) -> list[Expr]:
     """Return the roots of some modes, each as often as it counts."""
 
     def of(mode: Mode) -> list[Expr]:
-        if mode.is_named and mode.work.x_index and (circle := circle_of(mode)):
+        if mode.is_named and mode.work.x_index and (circle := circle_of(mode.work, mode.polynomial)):
             turns = (n * x for x in circle.angles for n in ((1,) if x in (0, pi) else (1, -1)))
             return [circle.radius * exp(I * x) for x in turns]
         return [value for e in mode.eigenvalues for value in polar.values(mode.work, e)]

@@ -14,7 +14,10 @@ from symctl.symbols import symbols_in
 class Scope:
     assumptions: Assumptions
     names: Names
+    closed_forms: bool = False  # no workspace takes the route for numbers
 
     @classmethod
-    def of(cls, expressions: Iterable[Expr], assumptions: Assumptions | None = None) -> "Scope":
-        return cls(assumptions or Assumptions(), Names(symbol.name for symbol in symbols_in(expressions)))
+    def of(
+        cls, expressions: Iterable[Expr], assumptions: Assumptions | None = None, closed_forms: bool = False
+    ) -> "Scope":
+        return cls(assumptions or Assumptions(), Names(symbol.name for symbol in symbols_in(expressions)), closed_forms)

@@ -66,7 +66,7 @@ class Sequences:
         modes: dict[Expr, list[Ratio]] = defaultdict(list)
         signal = self._signals.invert(function / self._work.z)
         for mode in list(signal.named):
-            if signal.poles[mode] == 1 and (circle := circle_of(mode)):
+            if signal.poles[mode] == 1 and (circle := circle_of(self._work, mode.polynomial)):
                 for growth, term in self._on_circle(circle, mode, signal.named.pop(mode)):
                     modes[growth].append(term)
         for component in self._signals.components(signal):

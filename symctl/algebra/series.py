@@ -62,8 +62,10 @@ class Series:
 
     def __pow__(self, exponent: int) -> Series:
         base = self if exponent >= 0 else self.inverse()
-        result = self.constant(self.terms[0].a.field.one)
-        for _ in range(abs(exponent)):
+        if not exponent:
+            return self.constant(self.terms[0].a.field.one)
+        result = base
+        for _ in range(abs(exponent) - 1):
             result *= base
         return result
 

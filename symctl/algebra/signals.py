@@ -7,8 +7,9 @@ with plain coefficients, and the roots appear in the definitions of the h_k alon
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from math import factorial
+from operator import mul
 from typing import Any
 
 from sympy import Symbol
@@ -83,11 +84,13 @@ class Signals:
             if mode.is_named:
                 named[mode] = self._principal_part(mode, order, constant, factors)
                 continue
-            (eigenvalue,) = mode.eigenvalues
-            series = self._regular_part(eigenvalue, mode.polynomial, order).scaled(constant)
-            for factor, power in factors:
-                series *= self._at(eigenvalue, order, factor, power)
-            components.append(_component(eigenvalue, series))
+            for eigenvalue in mode.eigenvalues:
+                key = (eigenvalue, order, *(x for x in factors if x[1] < 0))
+                if key not in self._cache:
+                    below = (self._at(eigenvalue, order, factor, power) for factor, power in factors if power < 0)
+                    self._cache[key] = reduce(mul, below, self._regular_part(eigenvalue, mode.polynomial, order))
+                above = (self._at(eigenvalue, order, factor, power) for factor, power in factors if power > 0)
+                components.append(_component(eigenvalue, reduce(mul, above, self._cache[key].scaled(constant))))
         return Signal(poles, components, named)
 
     def principal_parts(self, function: Ratio, *, mirror: bool = False) -> dict[Mode, tuple[Polynomial, int]]:
@@ -140,6 +143,8 @@ class Signals:
 
     def _regular_part(self, eigenvalue: Eigenvalue, polynomial: Polynomial, order: int) -> Series:
         """Return (x/p(eigenvalue + x))^order."""
+        if order == 1 and self.work.in_numbers:  # this spares the proof that p(eigenvalue) is zero
+            return eigenvalue.series(1).substituted_in(polynomials.derivative(polynomial)).inverse()
         return eigenvalue.series(order + 1).substituted_in(polynomial).shifted() ** -order
 
     def _principal_part(

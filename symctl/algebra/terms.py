@@ -5,15 +5,17 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, Rational, S
+from sympy import Add, Expr, Mul, S
 
+from symctl.numeric import named
+from symctl.numeric.reals import Number, Real
 from symctl.symbols import is_negated, multiply, negate
 
 
 class Term(NamedTuple):
     """A number times powers of finished expressions."""
 
-    number: Fraction
+    number: Number
     powers: dict[Expr, int]
 
     def times(self, other: "Term", exponent: int = 1) -> "Term":
@@ -30,7 +32,9 @@ def lone(base: Expr, power: int = 1) -> Term:
     return Term(Fraction(1), {base: power} if power and base is not S.One else {})
 
 
-def number_length(number: Fraction) -> float:
+def number_length(number: Number) -> float:
+    if isinstance(number, Real):
+        return 1
     return 1.4 * (number.denominator != 1) + 0.06 * (
         number.numerator.bit_length() + number.denominator.bit_length() - 2
     )
@@ -56,8 +60,10 @@ class Layout:
         return self._lengths[expression]
 
     def term_length(self, term: Term) -> float:
-        number = abs(term.number)
-        count = len(term.powers) + (number.numerator != 1 or all(power < 0 for power in term.powers.values()))
+        number = term.number if isinstance(term.number, Real) else abs(term.number)
+        count = len(term.powers) + (
+            isinstance(number, Real) or number.numerator != 1 or all(power < 0 for power in term.powers.values())
+        )
         inside = sum(self.length(base) + (abs(power) > 1) for base, power in term.powers.items())
         return count - 1 + inside + number_length(number)
 
@@ -67,9 +73,8 @@ class Layout:
         if len(terms) < 2:
             return terms[0] if terms else Term(Fraction(0), {})
         common = self._common(terms)
-        if (
-            timed and (self._turned(terms[0].times(common, -1)) if in_variable else terms[0]).number < 0
-        ):  # the leading term decides the sign
+        leading = self._turned(terms[0].times(common, -1)) if timed and in_variable else terms[0]
+        if timed and leading.number < 0 and not (_has_real(terms) and not in_variable):
             common = Term(-common.number, common.powers)
         rests = [term.times(common, -1) for term in terms]
         inside = [self.expression(self._turned(rest) if in_variable else rest, in_sum=True) for rest in rests]
@@ -89,8 +94,11 @@ class Layout:
         columns = {base: [term.powers.get(base, 0) for term in terms] for base in bases}
         shared = {base: min(c, key=abs) for base, c in columns.items() if min(c) * max(c) > 0}
         cleared = {base: min(c) for base, c in columns.items() if min(c)}
-        top = gcd(*(term.number.numerator for term in terms))
-        denominators = [term.number.denominator for term in terms]
+        fractions = [term.number for term in terms if isinstance(term.number, Fraction)]
+        if len(fractions) < len(terms):
+            return Term(Fraction(1), shared)
+        top = gcd(*(x.numerator for x in fractions))
+        denominators = [x.denominator for x in fractions]
         numbers = dict.fromkeys([Fraction(top, lcm(*denominators)), Fraction(top, gcd(*denominators))])
         options = [Term(n, powers) for powers in ([cleared] + [shared] * (shared != cleared)) for n in numbers]
 
@@ -104,7 +112,9 @@ class Layout:
     def expression(self, term: Term, *, in_sum: bool = False) -> Expr:
         number, powers = term if in_sum else self._turned(term)
         factors = [base**power if power != 1 else base for base, power in powers.items()]
-        coefficient = Rational(number.numerator, number.denominator)
+        coefficient = named.written(number, as_factor=in_sum or bool(factors))
+        if not coefficient.is_Rational:
+            return Mul(coefficient, *factors)
         sums = [factor for factor in factors if factor.is_Add]
         if len(sums) == 1:
             is_alone = in_sum and len(factors) == 1 and (coefficient.is_Integer or _is_short(sums[0]))
@@ -132,6 +142,10 @@ class Layout:
         signs = [is_negated(term) for term in total.args]
         in_variable = any(f.as_base_exp()[0] in self._variables for term in total.args for f in Mul.make_args(term))
         return 0 < sum(signs) >= (len(signs) + 1) // 2 and not in_variable
+
+
+def _has_real(terms: list[Term]) -> bool:
+    return any(isinstance(term.number, Real) for term in terms)
 
 
 def _is_short(total: Expr) -> bool:

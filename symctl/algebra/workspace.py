@@ -13,9 +13,14 @@ from symctl.algebra.form import Form
 from symctl.algebra.names import LONG
 from symctl.algebra.scope import Scope
 from symctl.errors import InputError
+from symctl.numeric import named, reals
+from symctl.numeric.isolated import Roots
+from symctl.numeric.named import NamedNumber
+from symctl.numeric.reals import Number
 from symctl.symbols import nodes, s, spell, symbols_in, z
 
-_MAX_SHORT_RADICAND = 200
+MAX_FACTORED_DEGREE = 12  # of a polynomial of fractions that is factored exactly, in a problem with numbers
+MAX_SHORT_RADICAND = 200
 _MAX_FUNCTION_TERMS = 60  # in a value that holds functions or names, if it were multiplied out
 _MAX_RATIONAL_TERMS = 2000
 
@@ -35,12 +40,14 @@ class Workspace:
     ) -> None:
         """`discrete` makes z the variable of the modes; `relate` and `outer` are for `Elementary`; see `tamed`."""
         expressions = list(expressions)
-        self.assumptions, self.names = scope.assumptions, scope.names
+        self.scope, self.assumptions, self.names = scope, scope.assumptions, scope.names
         self.tames = tames
         self.field = Field()
         self.factorer = Factorer(self.field)
         self.form = Form(self.factorer)
         self.given = set(nodes(expressions))
+        self.in_numbers = any(isinstance(x, NamedNumber) for x in self.given)  # a constant is a number, no generator
+        self._roots: dict[tuple[Number, ...], Roots] = {}
         self._values: dict[Expr, Ratio] = {}
         self.nonzero: dict[object, bool] = {}  # what has been tried to be proved not to vanish, and with what result
         self._is_zero: dict[object, bool] = {}
@@ -65,6 +72,9 @@ class Workspace:
         field = self.field
         if expression.is_Rational:
             return field.number(Fraction(int(expression.p), int(expression.q)))
+        is_number = isinstance(expression, NamedNumber) or (self.in_numbers and self._is_constant(expression))
+        if is_number and (number := named.of(self.names.resolve(expression))) is not None:
+            return field.number(number)
         if expression.is_Add:
             return field.sum([self.read(term) for term in expression.args])
         if expression.is_Mul:
@@ -100,6 +110,24 @@ class Workspace:
                 return field.adjoin(Generator(expression, suspect=True, square=square))
         return field.adjoin(Generator(expression, suspect=not (expression.is_Symbol or expression is S.Pi)))
 
+    def _is_constant(self, expression: Expr) -> bool:
+        """Tell whether a function, a root or a name has no symbol in it. Sums and products are read part by part."""
+        is_arithmetic = expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer)
+        return not (is_arithmetic or symbols_in([self.names.resolve(expression)]))
+
+    def use_numbers(self) -> None:
+        """From now on take roots and constants as numbers, unless closed forms were asked for."""
+        self.in_numbers |= not self.scope.closed_forms
+
+    def roots(self, polynomial: Sequence[Ratio], *, distinct: bool = True) -> Roots:
+        """Return the roots of a polynomial of numbers. Unless they are known to be `distinct`, it may raise TooCoarse."""
+        numbers = tuple(c.number for c in polynomial)
+        if numbers not in self._roots:
+            self._roots[numbers] = Roots(
+                numbers, distinct=distinct, irreducible=len(numbers) <= MAX_FACTORED_DEGREE + 1
+            )
+        return self._roots[numbers]
+
     def _read_root(self, expression: Expr) -> Ratio:
         square = self.read(expression.base)
         known = self.factorer.square_root(square)
@@ -122,7 +150,8 @@ class Workspace:
     def vanishes(self, value: Ratio) -> bool:
         """Tell whether a value is zero, even by an identity that the field does not know: cos 2x - 2 cos^2 x + 1."""
         for factor, power in value.powers.items():
-            if power > 0 and any(self.field.generators[i].suspect for i in factor.generators):
+            inside = [self.field.generators[i] for i in factor.generators]
+            if power > 0 and any(x.suspect or (factor.is_numerical and x.value.is_number) for x in inside):
                 if factor not in self._is_zero:
                     self._is_zero[factor] = self.assumptions.vanishes(self.write(self.field.power(factor)))
                 if self._is_zero[factor]:
@@ -136,7 +165,7 @@ class Workspace:
         if known is not None:
             return known
         outside, inside = self.split_square(square)
-        if not inside.powers and inside.number < _MAX_SHORT_RADICAND:
+        if isinstance(inside.number, Fraction) and not inside.powers and inside.number < MAX_SHORT_RADICAND:
             return outside * self.read(sqrt(int(inside.number)))
         name = self.names.define(letters, self.form.product(outside) * sqrt(self.form.shortest(inside)))
         return self.field.adjoin(Generator(name, square=square, is_number=self._is_number(square)))
@@ -144,7 +173,9 @@ class Workspace:
     def split_square(self, square: Ratio) -> tuple[Ratio, Ratio]:
         """Return a and b such that square = a^2 b."""
         field = self.field
-        whole, _ = sqrt(Rational(abs(square.number.numerator), square.number.denominator)).as_coeff_Mul()
+        whole, _ = (
+            S.One if square.is_numerical else sqrt(named.written(reals.magnitude(square.number)))
+        ).as_coeff_Mul()
         # sqrt(c/m) keeps its fraction, but sqrt(4 c m - b^2)/(2 m) has nothing under the line to keep.
         powers = {factor: int(power / 2) for factor, power in square.powers.items() if abs(power) > 1}
         outside = Ratio(field, Fraction(int(whole.p), int(whole.q)), powers)

@@ -172,8 +172,7 @@ def _zeros(f: Expr, x: Symbol, low: Any, high: Any) -> list[Expr]:
 
 def _linear(outer: Logic, atoms: Sequence[Atom], x: Symbol, whole: Span) -> list[Span]:
     """With other parameters, ends are found where each inequality is linear in x, with a slope of known sign."""
-    scope = Scope(outer.work.assumptions, outer.work.names)
-    work = workspace(scope, [x, *(atom.value for atom in atoms)])
+    work = workspace(outer.work.scope, [x, *(atom.value for atom in atoms)])
     logic, (index,) = Logic(work), work.read(x).generators
     ends = [[work.read(end)] if end not in _INFINITIES else [] for end in whole]
     for atom in atoms:

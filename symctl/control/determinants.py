@@ -56,7 +56,9 @@ def _times_differences(plant: Sampled, value: Ratio) -> Expr:
         value /= polynomials.resultant(work, p.polynomial, q.polynomial) ** (m * n)
     radical = S.One
     for mode, order in plant.poles.items():
-        if mode.is_named:
+        if not mode.is_named:
+            value /= work.field.product(e.gap(f) for e, f in combinations(mode.eigenvalues, 2)) ** (order * order)
+        else:
             spread, root = _spread(mode)
             value, radical = value / spread ** (order * order), radical / root ** (order * order)
     return multiply(radical, work.form.product(value))

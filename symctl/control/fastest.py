@@ -11,7 +11,6 @@ from symctl.algebra import matrices
 from symctl.algebra.basis import Basis
 from symctl.algebra.field import Ratio
 from symctl.algebra.rational import workspace
-from symctl.algebra.scope import Scope
 from symctl.control.residue_gain import Gain
 from symctl.control.sampling import Sampled
 from symctl.control.wanted_poles import INPUTS, WantedPoles
@@ -24,7 +23,7 @@ class Fastest:
 
     def __init__(self, plant: Sampled, wanted: WantedPoles) -> None:
         self._plant, self._is_held = plant, wanted.side is INPUTS
-        self._scope = Scope(plant.work.assumptions, plant.work.names)
+        self._scope = plant.work.scope
         rows = plant.steps if self._is_held else matrices.transpose(matrices.multiply(plant.C, plant.resolvent))
         self._functions = matrices.transpose(rows)
         self._work = workspace(self._scope, list(plant.write(plant.F)), tames=True)

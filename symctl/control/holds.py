@@ -60,14 +60,19 @@ def _pulse_response(plant: Sampled, rows: Rows, method: str, advance: Expr, n: i
     return [[response(function) for function in row] for row in rows]
 
 
+def whole_periods(count: Expr) -> int:
+    """Return the number of periods for which a delayed input is stored."""
+    if not count.is_number:
+        raise CannotDeriveError(f"The number of states depends on the delay: give {spell(count)} a value.")
+    return int(count)
+
+
 def with_delay(
     F: ImmutableMatrix, drive: list[Matrix], H: ImmutableMatrix, direct: list[Matrix], count: Expr, period: Expr
 ) -> StateSpace:
     """Return x(k+1) = F x + sum drive[j] u(k - count + j), and likewise y, with u(k - count) ... u(k - 1) as states."""
     n, (outputs, m) = F.rows, direct[0].shape
-    if not count.is_number:
-        raise CannotDeriveError(f"The number of states depends on the delay: give {spell(count)} a value.")
-    if (states := n + int(count) * m) > MAX_STATES:
+    if (states := n + whole_periods(count) * m) > MAX_STATES:
         raise CannotDeriveError(f"With its delay the system has {states} states; the limit is {MAX_STATES} states.")
     whole = zeros(states + outputs, states + m)  # [F G; H D]: the present input follows the stored ones
     whole[:n, :n], whole[states:, :n] = F, H

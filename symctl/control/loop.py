@@ -9,6 +9,7 @@ from sympy import Expr, I, S, acos, log, pi, sqrt
 
 from symctl.algebra import polar, polynomials
 from symctl.algebra.eigenvalues import Eigenvalue
+from symctl.algebra.field import Ratio
 from symctl.algebra.logic import Logic
 from symctl.algebra.modes import Poles
 from symctl.algebra.monomials import coefficients
@@ -17,8 +18,10 @@ from symctl.algebra.rational import Rational, workspace
 from symctl.algebra.scope import Scope
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.evaluation import Evaluator
-from symctl.symbols import multiply, replace, spell, symbols_in, z
+from symctl.symbols import multiply, nodes, replace, spell, symbols_in, z
 
+_MAX_WITH_EXPONENTIALS = 2  # the order of a loop that is worked by algebra
+_MAX_WITH_FRACTIONS = 5
 _DIPOLE = 0.1  # a zero this near to a pole, as a share of the pole's distance from z = 1, all but cancels it
 
 
@@ -47,12 +50,37 @@ class Dominant(NamedTuple):
         return sqrt(self.decay**2 + self.theta**2) if self.theta != 0 else abs(self.decay)
 
 
+def _is_long_in_closed_form(scope: Scope, Gz: Expr, chi: Expr, Dz: Expr) -> bool:
+    """Tell whether a loop around a plant with numbers for its poles is beyond what a book does by algebra."""
+    Gz, chi, Dz = map(scope.names.resolve, (Gz, chi, Dz))
+    functions = [x for x in nodes([Gz, chi, Dz]) if x.is_Function or x is S.Exp1]
+    if {x.name for x in symbols_in([chi])} - {"z"} or symbols_in(functions):
+        return False
+    order = _degrees(chi)[0] + _degrees(Dz)[1]
+    return order > (_MAX_WITH_EXPONENTIALS if functions else _MAX_WITH_FRACTIONS)
+
+
+def _degrees(x: Expr) -> tuple[int, int]:
+    """Return bounds on the degrees in z above and below the line."""
+    if x.is_Pow and x.exp.is_Integer:
+        above, below = (degree * abs(int(x.exp)) for degree in _degrees(x.base))
+        return (above, below) if x.exp > 0 else (below, above)
+    if not (x.is_Add or x.is_Mul):
+        return int(x.is_Symbol and x.name == "z"), 0
+    tops, bottoms = zip(*map(_degrees, x.args), strict=True)
+    if x.is_Mul:
+        return sum(tops), sum(bottoms)
+    return max(tops) + max(bottoms), max(bottoms)
+
+
 class Loop:
     """`chi` is the plant's characteristic polynomial. It may hold modes that G(z) hides; the loop keeps them."""
 
     def __init__(self, scope: Scope, Gz: Expr, chi: Expr, Dz: Expr, period: Expr) -> None:
         self.is_numeric = {x.name for x in symbols_in(map(scope.names.resolve, (Gz, chi, Dz)))} <= {"z"}
         self.work = work = workspace(scope, [Gz, chi, Dz, period], tames=self.is_numeric)
+        if _is_long_in_closed_form(scope, Gz, chi, Dz):
+            work.use_numbers()
         self.period = period
         self.plant, self.controller = (Rational(work, work.read(x)) for x in (Gz, Dz))
         for part, name in ((self.plant, "plant"), (self.controller, "controller")):
@@ -60,7 +88,7 @@ class Loop:
                 raise DoesNotExistError(f"The {name} is not causal: it has more zeros than poles.")
         self.above = polynomials.multiply(self.plant.numerator, self.controller.numerator)
         self.below = polynomials.multiply(self.plant.denominator, self.controller.denominator)
-        self._total = [a + b for a, b in zip_longest(self.above, self.below, fillvalue=work.field.zero)]
+        self._total: Polynomial = [a + b for a, b in zip_longest(self.above, self.below, fillvalue=work.field.zero)]
         if work.vanishes(self._total[-1]):
             raise DoesNotExistError("The loop is not well posed: D(z) G(z) tends to -1, so u would depend on itself.")
         self.chi = coefficients(work.read(chi))
@@ -90,7 +118,25 @@ class Loop:
     @cached_property
     def modes(self) -> Poles:
         work = self.work
-        return Rational(work, (evaluate(self._hidden, work.z) * evaluate(self._total, work.z)) ** -1).poles
+        return Rational(work, (evaluate(self._hidden, work.z) * self._return_difference) ** -1).poles
+
+    @cached_property
+    def _below(self) -> Ratio:
+        return self.work.field.product(m.value**n for x in (self.plant, self.controller) for m, n in x.poles.items())
+
+    @cached_property
+    def _return_difference(self) -> Ratio:
+        """1 + D G times both denominators. A pole that a zero of the other part cancels stays a factor of its own."""
+        work, total = self.work, self._total
+        shared = work.field.one
+        for part, other in ((self.plant, self.controller), (self.controller, self.plant)) if work.in_numbers else ():
+            top = other.numerator
+            for mode in (mode for mode, order in part.poles.items() for _ in range(order) if not mode.is_zero):
+                quotient, remainder = polynomials.divide(work, top, mode.polynomial)
+                if not remainder:
+                    top, shared = quotient, shared * mode.value
+                    total = polynomials.divide(work, total, mode.polynomial)[0]
+        return shared * evaluate(total, work.z)
 
     def characteristic_polynomial(self) -> Expr:
         return multiply(*(self.work.form.monic(mode.value) ** order for mode, order in self.modes.items()))
@@ -98,9 +144,7 @@ class Loop:
     @cached_property
     def transfer(self) -> Rational:
         """From the reference to the output."""
-        work, open_loop = self.work, self.plant.value * self.controller.value
-        below = work.field.product(m.value**n for x in (self.plant, self.controller) for m, n in x.poles.items())
-        return Rational(work, open_loop * below / evaluate(self._total, work.z))
+        return Rational(self.work, self.plant.value * self.controller.value * self._below / self._return_difference)
 
     def error(self, power: int) -> tuple[Expr, list[Expr]]:
         """Return the limit of the error for the reference t^power/power!, and what must not vanish for it.
@@ -152,6 +196,8 @@ class Loop:
         work = self.work
         if not number.imag:
             return Dominant([pole], -pole if number < 0 else pole, pi if number < 0 else S.Zero)
+        if work.in_numbers:
+            return Dominant(polar.values(work, e), *polar.principal(work, e)[:2])
         r = sqrt(work.form.shortest(e.polynomial[0]))
         return Dominant(polar.values(work, e), r, acos(multiply(work.form.product(e.centre), 1 / r)))
 

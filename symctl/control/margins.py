@@ -1,6 +1,7 @@
 """The gain and phase margins of a loop. On the unit circle, all that they need is a polynomial in x = 1 - cos(w T)."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from sympy import Expr, S, acos, pi
@@ -71,6 +72,7 @@ class Margins:
     def _frequency(self, x: Expr) -> Expr:
         return acos(1 - x) / self._loop.period
 
+    @cached_property
     def gain(self) -> Margin:
         """The factor on the gain that puts a pole on the circle. It is below 1 if that takes less gain."""
         options: list[tuple[Any, Margin]] = []
@@ -82,6 +84,7 @@ class Margins:
                 options.append((max(size, 1 / size), Margin(factor, self._frequency(x))))
         return min(options, key=lambda option: option[0], default=(0, Margin(S.Infinity, None)))[1]
 
+    @cached_property
     def phase(self) -> Margin:
         """In degrees."""
         difference, options = self._above - self._below, []

@@ -20,7 +20,6 @@ from symctl.algebra.basis import Basis
 from symctl.algebra.field import Ratio
 from symctl.algebra.matrices import Rows
 from symctl.algebra.rational import workspace
-from symctl.algebra.scope import Scope
 from symctl.algebra.workspace import Workspace
 from symctl.control.planes import magnitude, real_form
 from symctl.control.sampling import Sampled
@@ -134,7 +133,7 @@ class Pathology:
         left, right = steering.basis.inverse, matrices.transpose(steering.basis.vectors)
         pair = (matrices.product(work, left, steering.F, right), matrices.product(work, left, steering.G))
         A, B = ([list(map(work.write, row)) for row in rows] for rows in pair)
-        complex_work = workspace(Scope(work.assumptions, work.names), [x for row in (*A, *B) for x in row])
+        complex_work = workspace(work.scope, [x for row in (*A, *B) for x in row])
         return complex_work, matrices.read(complex_work, Matrix(A)), matrices.read(complex_work, Matrix(B))
 
     def _are_dependent(self, subset: Sequence[Point]) -> bool:

@@ -36,7 +36,7 @@ def real_form(work: Workspace, modes: Iterable[Mode]) -> tuple[list[Eigenvalue],
         roots += found
     for e in roots:
         if e.frequency is not None and not polar.is_real(work, value := work.write(e.frequency)):
-            logic = Logic(workspace(Scope(work.assumptions, work.names), [value**2]))
+            logic = Logic(workspace(work.scope, [value**2]))
             conditions += logic.relations(logic.holds(logic.work.read(value**2), ">=" if e.hyperbolic else ">"))
     return roots, conditions
 

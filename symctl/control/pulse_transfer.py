@@ -47,7 +47,8 @@ def sampled_transforms(
         roots = eigenvalues(signal.poles)
         size = prod(comb(e.count + order, order) for e, order in roots.items() if not e.is_zero)
         has_two_angles = advance != 0 and any(e.frequency for e in roots)  # products of their sines would not join up
-        if (size <= _MAX_EXPANDED and not (signal.named or has_two_angles)) or find_alias(plant, roots):
+        is_numerical = plant.work.in_numbers and plant.period.is_number and advance.is_number
+        if is_numerical or (size <= _MAX_EXPANDED and not (signal.named or has_two_angles)) or find_alias(plant, roots):
             parts = [_geometric(plant, component, advance) for component in plant.signals.components(signal)]
             return z_transform(plant.work, parts, plant.work.read(scale), steps=integrations)
         return multiply(scale, _from_samples(plant, function, signal, integrations, advance, tag, known))

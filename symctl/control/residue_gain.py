@@ -89,12 +89,12 @@ class ResidueGain:
                     remainder = polynomials.divide(work, column, modulus)[1]
                     found += [-c for c in remainder] + [work.field.zero] * (len(modulus) - 1 - len(remainder))
                 continue
-            ((e, series),) = parts.items()
-            weights += Series(series.terms[::-1]).parts()
-            for found, column in zip(coefficients, columns, strict=True):
-                times_s = [work.field.zero] * (self._is_held and not e.is_zero)
-                for term in e.series(order).substituted_in(times_s + column).terms:
-                    found += [term.a * -e.count, term.b * e.square * -e.count]
+            for e, series in parts.items():
+                weights += Series(series.terms[::-1]).parts()
+                for found, column in zip(coefficients, columns, strict=True):
+                    times_s = [work.field.zero] * (self._is_held and not e.is_zero)
+                    for term in e.series(order).substituted_in(times_s + column).terms:
+                        found += [term.a * -e.count, term.b * e.square * -e.count]
         return _Row(weights, coefficients)
 
     def _moments(self, parts: dict[Eigenvalue, Series], order: int, count: int) -> list[Ratio]:
@@ -153,6 +153,8 @@ class ResidueGain:
     def _written(self, row: _Row, flat: list[Ratio | None]) -> list[Expr]:
         """Write a row as fractions, as sums over the modes, or with the weight of each mode named: the shortest."""
         work, form = self._work, self._work.form
+        if work.in_numbers and self.plant.period.is_number and all(entry is not None for entry in flat):
+            return [form.product(entry * self.sign) for entry in flat if entry is not None]
         used = [i for i, w in enumerate(row.weights) if w and any(column[i] for column in row.coefficients)]
         scales = {i: _content([column[i] * self.sign for column in row.coefficients if column[i]]) for i in used}
         weights = {i: form.product(row.weights[i] * scales[i]) for i in used}
@@ -209,6 +211,8 @@ class ResidueGain:
 
 def _content(values: Sequence[Ratio]) -> Ratio:
     """Return the common factor of some values, with the sign of the first."""
-    numbers = [value.number for value in values]
+    numbers = [value.number for value in values if isinstance(value.number, Fraction)]
+    if len(numbers) < len(values):
+        return values[0].field.one
     number = Fraction(gcd(*(x.numerator for x in numbers)), lcm(*(x.denominator for x in numbers)))
     return Ratio(values[0].field, number if numbers[0] > 0 else -number, values[0].field.shared(values))

@@ -15,14 +15,19 @@ from symctl.algebra.clock import Clock
 from symctl.algebra.eigenvalues import Eigenvalue
 from symctl.algebra.field import Ratio
 from symctl.algebra.matrices import Chains, Rows
-from symctl.algebra.modes import Poles, Spectrum
+from symctl.algebra.modes import Mode, Poles, Spectrum
 from symctl.algebra.polynomials import Polynomial, evaluate
 from symctl.algebra.scope import Scope
 from symctl.algebra.signals import Signal, Signals
-from symctl.algebra.workspace import Workspace
+from symctl.algebra.workspace import MAX_SHORT_RADICAND, Workspace
 from symctl.control.systems import StateSpace
+from symctl.numeric import reals
+from symctl.symbols import symbols_in
 
 Terms = Sequence[Ratio]  # a sum that has not been added up
+
+_MAX_BY_ALGEBRA = 2  # states
+_MAX_WITH_PI = 4  # the same for a plant or a period that is typed with pi or a root
 
 
 class Sampled:
@@ -33,15 +38,25 @@ class Sampled:
         self.period = period
         self.n = system.A.rows
         self.work = work = Workspace([*system._expressions(), period, *others], scope)
+        if _is_long_in_closed_form(system, period):
+            work.use_numbers()
         self.A, self.B, self.C, self.D = (matrices.read(work, getattr(system, name)) for name in "ABCD")
         work.read(period)  # a radical in it must be in the field before the eigenvalues look for theirs
         self.spectrum = Spectrum(work, self._partial_polynomials() if work.field.has_identities else ())
         self.resolvent = matrices.resolvent(work, self.A, self.spectrum.factor)
+        if not symbols_in(system.A) and self._has_untidy_roots():
+            work.use_numbers()
         self.signals = Signals(self.spectrum)
         self.clock = self.signals.clock(period)
         self._clocks = {period: self.clock}
         self._signals: dict[Any, Signal] = {}
+        self._samples: dict[Any, Terms] = {}
         self._written: dict[Any, Expr] = {}
+
+    def _has_untidy_roots(self) -> bool:
+        """Tell whether some pole would need a name, or cosh and sinh beside an exponential."""
+        modes = self.spectrum.multiplicities
+        return not any(c.powers for mode in modes for c in mode.polynomial) and any(map(_is_untidy, modes))
 
     def _partial_polynomials(self) -> list[Polynomial]:
         """The modes that each input reaches and each output sees: C = [-sqrt(2) 1] may see half of s^2 - 2."""
@@ -78,9 +93,14 @@ class Sampled:
         """Return the inverse Laplace transform of a function at a multiple of the period plus an offset."""
         if not function:
             return []
-        if offset == 0:
-            return self.signals.sample(self.signal(function), self.clock, multiple)
-        return self.signals.sample(self.signal(function), self.clock_at(multiple * self.period + offset))
+        if (key := (function.key, multiple, offset)) not in self._samples:
+            if offset == 0:
+                terms = self.signals.sample(self.signal(function), self.clock, multiple)
+            else:
+                terms = self.signals.sample(self.signal(function), self.clock_at(multiple * self.period + offset))
+            is_number = self.work.in_numbers and not any(term.powers for term in terms)
+            self._samples[key] = [self.work.field.sum(terms)] if is_number else terms
+        return self._samples[key]
 
     def write(self, rows: Sequence[Sequence[Terms]]) -> ImmutableMatrix:
         """Write a matrix of sums."""
@@ -114,10 +134,10 @@ class Sampled:
 
     def R(self) -> list[list[Terms]]:
         """F^k G is what the step response of the state gains from k T to (k + 1) T."""
-        return [
-            [[*self.sample(x, k + 1), *(-term for term in self.sample(x, k))] for k in range(self.n) for x in row]
-            for row in self.steps
-        ]
+        return [[self._gained(x, k) for k in range(self.n) for x in row] for row in self.steps]
+
+    def _gained(self, step: Ratio, k: int) -> Terms:
+        return [*self.sample(step, k + 1), *(-term for term in self.sample(step, k))] if k else self.sample(step, 1)
 
     def O(self) -> list[list[Terms]]:  # noqa: E743
         free = matrices.multiply(self.C, self.resolvent)
@@ -136,6 +156,21 @@ class Sampled:
         return ImmutableMatrix(
             [[min(form.product(split(x)), form.product(x), key=form.length) for x in row] for row in self.transfer]
         )
+
+
+def _is_long_in_closed_form(system: StateSpace, period: Expr) -> bool:
+    """Tell whether a plant with numbers for its poles and its period is beyond what a book does by algebra."""
+    inside = [*system.A, period]
+    is_rational = all(x.is_Rational for x in inside)
+    return not symbols_in(inside) and system.A.rows > (_MAX_BY_ALGEBRA if is_rational else _MAX_WITH_PI)
+
+
+def _is_untidy(mode: Mode) -> bool:
+    if mode.degree != 2:
+        return mode.degree > 2
+    c, b, _ = mode.polynomial
+    radicand = mode.work.split_square(b**2 - c * 4)[1].number
+    return reals.magnitude(radicand) > MAX_SHORT_RADICAND or (bool(b) and radicand > 1)
 
 
 def eigenvalues(poles: Poles) -> dict[Eigenvalue, int]:

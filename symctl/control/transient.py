@@ -8,7 +8,7 @@ decides each figure; the figure itself is then written exactly.
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from math import prod
+from math import log
 from typing import Any, NamedTuple
 
 from sympy import Add, Expr, Rational, S
@@ -16,12 +16,13 @@ from sympy import Add, Expr, Rational, S
 from symctl.algebra import polynomials
 from symctl.algebra.field import Ratio
 from symctl.algebra.polynomials import Polynomial
-from symctl.algebra.rational import roots
 from symctl.algebra.zeros import crossing
+from symctl.control.horizon import Horizon
 from symctl.control.loop import Loop
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.calculator import Calculator
 from symctl.numeric.evaluation import Evaluator, Sample
+from symctl.numeric.named import Shortener
 from symctl.numeric.waves import BITS, Undecided, Waves
 from symctl.symbols import multiply, replace, t
 
@@ -31,6 +32,7 @@ LEAST_OVERSHOOT = 1e-20  # a smaller one counts as none
 _POINT = 480  # binary places of the integers
 _TIE = 200  # bits from which two values count as equal
 _MAX_SAMPLES = 300_000
+_CHECKED_EVERY = 8  # samples
 _MAX_WRITTEN = 64  # samples that may be written out
 _MAX_EFFORT = 60
 _NO_PEAK = "The output never passes its final value, so it has no peak."
@@ -44,6 +46,10 @@ class Between(NamedTuple):
     delay: Expr
 
 
+def _applied(weights: dict[int, int], w: list[int], k: int) -> int:
+    return sum([c * w[k + i] for i, c in weights.items()]) >> _POINT
+
+
 class Samples:
     """The step response at the samples. A deviation is the distance from the final value, as a share of it."""
 
@@ -53,7 +59,7 @@ class Samples:
         work = loop.work
         if work.vanishes(at_one := work.field.sum(loop.output)):
             raise DoesNotExistError("The step response returns to zero, so it has no overshoot, rise or settling time.")
-        self._at_one = at_one
+        self._at_one, self._shortener = at_one, Shortener()
         self.final = work.write(at_one / work.field.sum(loop.polynomial))
         self._written = [work.field.zero] * (len(loop.polynomial) - 1) + [work.field.one]
 
@@ -61,27 +67,34 @@ class Samples:
         number = self.calculator.number(self.loop.work.write(value) if isinstance(value, Ratio) else value)
         return int(self.calculator.context.ldexp(number.real, _POINT))
 
-    def weights(self, signal: Polynomial) -> list[int]:
-        return [self.fixed(c / self._at_one) for c in signal]
+    def weights(self, signal: Polynomial) -> dict[int, int]:
+        """Return the coefficients of a signal that are not zero, by their power."""
+        return {i: self.fixed(c / self._at_one) for i, c in enumerate(signal) if c}
 
     @cached_property
     def _run(self) -> tuple[list[int], list[int]]:
         """chi(1) w - 1, and the output's deviations."""
-        loop, number = self.loop, self.calculator.number
-        tail, output = [-self.fixed(c) for c in loop.polynomial[:-1]], self.weights(loop.output)
-        reach = sum(map(abs, output)) / 2**_POINT
-        for weight, signal in zip(*self.between[:2], strict=True) if self.between else ():
-            largest = Waves.of(weight, t).bound(0, number(loop.period))
-            reach += float(largest) * sum(map(abs, self.weights(signal))) / 2**_POINT
-        spread = prod(float(1 - abs(number(loop.work.names.resolve(pole)))) for pole in roots(loop.modes))
-        reach *= 2 * (1 + sum(map(abs, tail)) / 2**_POINT) / spread  # times the latest values, it bounds all to come
-        n, band = len(tail), min(float(number(self.band)), 0.1)
-        w, deviations, peak = [-(1 << _POINT)] * n, list[int](), LEAST_OVERSHOOT
+        loop, number, unit = self.loop, self.calculator.number, 2**_POINT
+        weights, signals = self.between[:2] if self.between else ((), ())
+        waves = [Waves.of(weight, t, self.calculator) for weight in weights]
+        horizon = Horizon(loop, waves, signals, number(loop.period) if waves else None)
+        tail = {i: -self.fixed(c) for i, c in enumerate(loop.polynomial[:-1]) if c}
+        output, n = self.weights(loop.output), len(loop.polynomial) - 1
+        sizes = [sum(map(abs, x.values())) / unit for x in (tail, output, *map(self.weights, signals))]
+        reach, band = horizon.log_reach(sizes[0], sizes[1:]), min(float(number(self.band)), 0.1)
+        w, deviations, peak = [-unit] * n, list[int](), LEAST_OVERSHOOT
+
+        def is_over(k: int) -> bool:
+            if horizon.is_modal:
+                return horizon.bound(k) < band and (horizon.bound(k) < peak or horizon.stays_below(k))
+            latest = sum(map(abs, w[k:-1]))
+            return not latest or reach + log(latest) - log(unit) < log(min(band, peak))
+
         for k in range(_MAX_SAMPLES):
-            w.append(sum(map(int.__mul__, tail, w[k:])) >> _POINT)
-            deviations.append(sum(map(int.__mul__, output, w[k:])) >> _POINT)
-            peak = max(peak, deviations[-1] / 2**_POINT)
-            if reach * (sum(map(abs, w[k:-1])) / 2**_POINT) < min(band, peak):
+            w.append(_applied(tail, w, k))
+            deviations.append(_applied(output, w, k))
+            peak = max(peak, deviations[-1] / unit)
+            if k % _CHECKED_EVERY == 0 and is_over(k):
                 return w, deviations
         raise CannotDeriveError(f"The loop is too slow to follow: it is not at rest within {_MAX_SAMPLES:,} samples.")
 
@@ -89,21 +102,30 @@ class Samples:
     def deviations(self) -> list[int]:
         return self._run[1]
 
-    def deviation(self, weights: Sequence[int], k: int) -> int:
-        return sum(map(int.__mul__, weights, self._run[0][k : k + len(weights)])) >> _POINT
+    def deviation(self, weights: dict[int, int], k: int) -> int:
+        return _applied(weights, self._run[0], k)
 
     def exact(self, signal: Polynomial, k: int) -> Expr:
         """Return sample k of a signal: written out while that is short, and otherwise as a sum of `Sample`s."""
         work, chi, w = self.loop.work, self.loop.polynomial, self._written
-        while len(w) < k + len(signal) <= _MAX_WRITTEN:
+        while len(w) < k + len(signal) <= _MAX_WRITTEN and not (work.in_numbers and len(w) > 2 * len(chi)):
             terms = [work.field.one, *(-c * x for c, x in zip(chi[:-1], w[len(w) - len(chi) + 1 :], strict=True))]
             if work.field.effort(terms) > _MAX_EFFORT:
                 break
             w.append(work.field.sum(terms))
         if len(w) >= k + len(signal):
             return work.write(work.field.sum(c * x for c, x in zip(signal, w[k:], strict=False)))
-        below = list(map(work.write, polynomials.multiply(chi, [-work.field.one, work.field.one])[::-1]))
-        return Add(*(multiply(work.write(c), Sample(k + i, *below)) for i, c in enumerate(signal) if c))
+        samples = {i: Sample(k + i, *self._below, evaluate=False) for i, c in enumerate(signal) if c}
+        return self.shortened(Add(*(multiply(work.write(signal[i]), x) for i, x in samples.items())))
+
+    @cached_property
+    def _below(self) -> list[Expr]:
+        one = self.loop.work.field.one
+        return list(map(self.loop.work.write, polynomials.multiply(self.loop.polynomial, [-one, one])[::-1]))
+
+    def shortened(self, value: Expr) -> Expr:
+        """Return a constant as a named number, on the route for numbers. SymPy then has no more work with it."""
+        return self._shortener(value) if self.loop.work.in_numbers else value
 
     def share(self, value: Expr) -> Expr:
         """Return a value of the output as a deviation."""
@@ -207,7 +229,8 @@ class Continuous:
         if place.crossed is None:
             return place.end
         (waves, bracket, level), y = place.crossed, self._output(k)
-        return crossing(y.diff(t) if level is None else y - self._samples.final * (1 + level), t, waves, bracket)
+        f = y.diff(t) if level is None else y - self._samples.final * (1 + level)
+        return self._samples.shortened(crossing(f, t, waves, bracket))
 
     def _time(self, k: int, place: Place) -> Expr:
         return k * self._period + self._between.delay + self._offset(k, place)

@@ -20,6 +20,7 @@ from symctl.notes.page import Equation
 from symctl.notes.statements import Chain, conjunction
 from symctl.notes.written import Written
 from symctl.numeric.evaluation import Det
+from symctl.numeric.named import NamedNumber
 from symctl.operators import Call, Entry, is_written
 from symctl.symbols import is_negated, multiply, negate
 
@@ -134,6 +135,9 @@ class Printer(ABC):
         if self.order.is_decimal(x) and x > 0:
             mantissa, _, exponent = f"{Context(prec=MAX_DIGITS).divide(int(x.p), int(x.q)):g}".partition("e")
             return self.decimal(mantissa, int(exponent or 0))
+        if isinstance(x, NamedNumber):
+            mantissa, _, exponent = x.decimal().partition("e")
+            return self.decimal(mantissa.removesuffix(".0"), int(exponent or 0))
         if x.is_Float:
             text = to_str(x._mpf_, prec_to_dps(x._prec), strip_zeros=prec_to_dps(x._prec) <= 6, min_fixed=-5)
             mantissa, _, exponent = text.partition("e")

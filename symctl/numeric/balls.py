@@ -11,16 +11,14 @@ from typing import Any, NamedTuple
 
 from mpmath import MPContext
 
+from symctl.numeric.disks import Disk, TooCoarse
+
 
 class Ball(NamedTuple):
     """A real or complex value that is off by at most 2**error."""
 
     value: Any
     error: float
-
-
-class TooCoarse(ArithmeticError):
-    """The working precision is too low to say anything, as when a divisor cannot be told from zero."""
 
 
 def bits_for(digits: int) -> int:
@@ -39,6 +37,15 @@ class Arithmetic:
     def size(self, value: Any) -> float:
         """Return an upper bound on log2 |value|, at most two too high."""
         return self.context.mag(value) if value else -inf
+
+    def ball(self, disk: Disk) -> Ball:
+        real, imaginary = (+self.context.make_mpf(part.mpf()) for part in (disk, disk.imaginary))
+        return self.rounded(self.context.mpc(real, imaginary) if imaginary else real, disk.error)
+
+    def disk(self, ball: Ball) -> Disk:
+        real, imaginary = (Disk.of_mpf(part._mpf_) for part in (ball.value.real, ball.value.imag))
+        disk = real.plus(Disk(0, imaginary.re, 0, imaginary.exponent), self.bits) if imaginary.re else real
+        return disk if ball.error == -inf else disk.widened(int(ball.error) + 1)
 
     def right_bits(self, ball: Ball) -> float:
         """Return how many leading bits are certain; none if the ball may hold zero."""

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mpmath import MPContext
-from mpmath.libmp import prec_to_dps, to_rational
+from mpmath.libmp import from_rational, prec_to_dps, to_rational
 from sympy import Expr, I, Rational
 
 from symctl.numeric.evaluation import Evaluator
@@ -13,8 +13,9 @@ Numbers = Any  # an mpmath matrix
 
 
 class Calculator:
-    def __init__(self, evaluator: Evaluator, bits: int) -> None:
-        self.context = MPContext()
+    def __init__(self, evaluator: Evaluator, bits: int, context: Any = None) -> None:
+        """Making a context takes time, so that of another calculator at the same precision may be given."""
+        self.context = context or MPContext()
         self.context.prec = bits
         self.evaluator = evaluator
 
@@ -23,6 +24,8 @@ class Calculator:
 
     def number(self, expression: Expr) -> Any:
         """Return the value of an expression at this point."""
+        if (value := self.evaluator.point.get(expression, expression)).is_Rational:
+            return self.context.make_mpf(from_rational(int(value.p), int(value.q), self.context.prec, "n"))
         return +self.context.convert(self.evaluator.values([expression], prec_to_dps(self.context.prec) + 2)[0])
 
     def numbers(self, value: Any) -> Numbers:

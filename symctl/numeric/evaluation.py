@@ -10,14 +10,15 @@ from mpmath.libmp import from_rational, prec_to_dps
 from sympy import CRootOf, Dummy, Expr, Float, Function, I, Rational, S, Symbol
 
 from symctl.errors import CannotDeriveError, DoesNotExistError
-from symctl.numeric.balls import Arithmetic, Ball, TooCoarse, bits_for
+from symctl.numeric.balls import Arithmetic, Ball, bits_for
+from symctl.numeric.disks import Disk, TooCoarse
+from symctl.numeric.reals import MAX_BITS
 from symctl.numeric.recurrences import Powers
 from symctl.numeric.roots import bracketed_zero, polynomial_roots
 from symctl.symbols import Constant, holders, nodes, replace, spell, symbols_in
 
 Point = Mapping[Symbol, Expr]
 
-MAX_BITS = 400_000
 _EXPONENTIAL = {
     getattr(sympy, name): name for name in ("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh")
 }
@@ -69,6 +70,14 @@ class Crossing(Constant):
     """
 
     _eval_evalf = _evalf
+
+
+class Opaque(Constant):
+    """A real number that finds its own digits."""
+
+    def disk(self, bits: int) -> tuple[Disk, float]:
+        """Return it with so many right bits, and the most bits by which a part of it differs from 1."""
+        raise NotImplementedError
 
 
 class Sample(Function):
@@ -125,6 +134,10 @@ class _Pass:
             return self._power(*node.args)
         if node.is_Symbol and node in self.point:
             return self.ball(self.point[node])
+        if isinstance(node, Opaque):
+            disk, span = node.disk(arithmetic.bits - 96)
+            self.span = max(self.span, span / 2)
+            return arithmetic.ball(disk)
         if node.is_Float:
             return self.ball(Rational(node))
         if node is I:
@@ -142,7 +155,7 @@ class _Pass:
         if isinstance(node, Sample):
             if node.args[1:] not in self._powers:
                 self._powers[node.args[1:]] = Powers(arithmetic, list(map(self.ball, node.args[1:])))
-            return self._powers[node.args[1:]].remainder(int(node.args[0]))[-1]
+            return self._powers[node.args[1:]].sample(int(node.args[0]))
         if isinstance(node, sympy.Max | sympy.Min):
             balls, pick = list(map(self.ball, node.args)), max if isinstance(node, sympy.Max) else min
             return Ball(pick(context.re(ball.value) for ball in balls), max(ball.error for ball in balls))

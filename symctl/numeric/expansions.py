@@ -59,11 +59,11 @@ def fraction(calculator: Calculator, value: Expr, x: Symbol) -> tuple[Sparse, Sp
         return {int(calculator.number(value.as_base_exp()[1])): calculator.context.one}, one
     if value.is_Pow:
         parts = fraction(calculator, value.base, x)[:: 1 if value.exp > 0 else -1]
-        top, bottom = (reduce(_times, [part] * abs(int(value.exp))) for part in parts)
+        top, bottom = (reduce(times, [part] * abs(int(value.exp))) for part in parts)
         return top, bottom
     top, bottom = ({} if value.is_Add else one), one
     for a, b in (fraction(calculator, part, x) for part in value.args):
-        top, bottom = _plus(_times(top, b), _times(a, bottom)) if value.is_Add else _times(top, a), _times(bottom, b)
+        top, bottom = plus(times(top, b), times(a, bottom)) if value.is_Add else times(top, a), times(bottom, b)
     return top, bottom
 
 
@@ -78,11 +78,11 @@ def _without_zeros(p: Sparse) -> Sparse:
     return {power: c for power, c in p.items() if c}
 
 
-def _plus(p: Sparse, q: Sparse) -> Sparse:
+def plus(p: Sparse, q: Sparse) -> Sparse:
     return _without_zeros({power: p.get(power, 0) + q.get(power, 0) for power in p.keys() | q.keys()})
 
 
-def _times(p: Sparse, q: Sparse) -> Sparse:
+def times(p: Sparse, q: Sparse) -> Sparse:
     product: Sparse = defaultdict(int)
     for i, a in p.items():
         for j, b in q.items():

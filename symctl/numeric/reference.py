@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from symctl.numeric import spectral, subspaces
 from symctl.numeric.calculator import Calculator, Numbers
+from symctl.numeric.expansions import Sparse, companion
 
 
 class Reference:
@@ -16,12 +18,31 @@ class Reference:
         self.A, self.B, self.C, self.D = matrices
         self.n = self.A.rows
 
+    @classmethod
+    def of_fraction(cls, calculator: Calculator, top: Sparse, bottom: Sparse) -> "Reference":
+        """Return the controllable form of a proper transfer function."""
+        context, n = calculator.context, max(bottom)
+        direct, B, C = top.get(n, 0) / bottom[n], context.matrix(n, 1), context.matrix(1, n)
+        for i in range(n):
+            B[i], C[i] = int(i == n - 1), (top.get(i, 0) - direct * bottom.get(i, 0)) / bottom[n]
+        return cls(calculator, [companion(calculator, bottom), B, C, context.matrix([direct])])
+
     def _like(self, *matrices: Numbers) -> "Reference":
         return Reference(self._calculator, matrices)
 
     def transfer(self, x: Any) -> Numbers:
         """Return C (x I - A)^-1 B + D."""
+        if self.n and self.B.cols == 1:
+            return self.C * self.context.lu_solve(x * self.context.eye(self.n) - self.A, self.B) + self.D
         return self.C * self.resolvent(x) * self.B + self.D if self.n else self.D
+
+    @cached_property
+    def fraction(self) -> tuple[Sparse, Sparse]:
+        """The numerator of the transfer function over the characteristic polynomial, for one input and output."""
+        below = subspaces.characteristic_coefficients(self._calculator, self.A)
+        pulse = [self.D[0], *(self.C * self.R if self.n else ())]
+        above = {n: self.context.fdot(below[n:], pulse) for n in range(self.n + 1)}
+        return above, dict(enumerate(below))
 
     def resolvent(self, x: Any) -> Numbers:
         return self.context.inverse(x * self.context.eye(self.n) - self.A)
@@ -48,7 +69,7 @@ class Reference:
 
     def gain(self, coefficients: Sequence[Any]) -> Numbers:
         """Return K for u = K x by Ackermann's formula, for one input and a polynomial given lowest power first."""
-        row = self.context.inverse(self.R)[self.n - 1, :]
+        row = self.context.lu_solve(self.R.T, self.context.unitvector(self.n, self.n)).T
         K = row * 0
         for c in coefficients:
             K, row = K - row * c, row * self.A
@@ -65,14 +86,14 @@ class Reference:
         """Return e^(A t), and then the states at t under a unit step and, for order 2, a unit ramp."""
         context, n, m = self.context, self.n, self.B.cols
         if not (n and m):
-            return [context.expm(self.A * time) if n else self.A] + [self.B] * order
+            return [spectral.exponential(context, self.A * time) if n else self.A] + [self.B] * order
         block = context.zeros(n + order * m)
         # The work of expm grows with the norm, so each input is scaled to about one, and back afterwards.
         gains = [context.norm(self.B[:, j], 1) or 1 for j in range(m)]
         block[:n, :n], block[:n, n : n + m] = self.A, self.B * context.diag([context.one / gain for gain in gains])
         for i in range(n + m, block.rows):
             block[i - m, i] = 1
-        whole = context.expm(block * time)
+        whole = spectral.exponential(context, block * time)
         return [whole[:n, :n], *(whole[:n, n + j * m : n + (j + 1) * m] * context.diag(gains) for j in range(order))]
 
     def held(self, method: str, T: Any, advance: Any, count: int) -> "Reference":

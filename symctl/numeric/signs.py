@@ -29,9 +29,18 @@ def possible_signs(assumptions: Assumptions, expression: Expr) -> Signs:
     if not symbols_in([expression]):
         (value,) = Evaluator().values([expression], 3)
         return ANY if value.imag else frozenset([(value > 0) - (value < 0)])
-    if size(expression) > 10 * _MAX_SIZE:
+    if size(expression) > 10 * _MAX_SIZE or _is_free(assumptions, expression):
         return ANY
     return frozenset().union(*(_signs(case, expression) for case in _cases(assumptions, expression)))
+
+
+def _is_free(assumptions: Assumptions, expression: Expr) -> bool:
+    """Tell whether an expression is a number plus a multiple of a symbol of which nothing is known."""
+    moving = [term for term in Add.make_args(expression) if term.free_symbols]
+    x = moving[0].as_independent(*moving[0].free_symbols)[1] if len(moving) == 1 else None
+    if x is None or not x.is_Symbol or x != Symbol(x.name) or x in assumptions.whole:
+        return False
+    return not any(x in relation.free_symbols for relation in assumptions.relations)
 
 
 def _cases(assumptions: Assumptions, expression: Expr) -> Iterator[Assumptions]:

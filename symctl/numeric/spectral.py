@@ -15,11 +15,13 @@ from sympy import Expr, MatrixBase, Symbol
 from symctl.numeric.calculator import Calculator, Numbers, exact
 from symctl.numeric.evaluation import Evaluator
 
+_SQUARINGS_IN_INTEGERS = 6
+
 
 def _nudged(fine: Calculator, A: Numbers, bits: int) -> Numbers:
     random, context = Random(0), fine.context
     noise = context.matrix([[random.uniform(-1, 1) for _ in range(A.rows)] for _ in range(A.rows)])
-    return A + noise * context.ldexp(1, -bits)
+    return fine.context.matrix(A.tolist()) + noise * context.ldexp(1, -bits)
 
 
 def _eig(fine: Calculator, A: Numbers) -> tuple[list[Any], Numbers]:
@@ -33,18 +35,23 @@ def _eig(fine: Calculator, A: Numbers) -> tuple[list[Any], Numbers]:
 
 def eigenvalues(fine: Calculator, A: Numbers) -> list[Any]:
     """A repeated eigenvalue comes out to only a fraction of the precision."""
-    return _eig(fine, _nudged(fine, A, fine.context.prec - 20))[0] if A.rows else []
+    if A.rows < 2:
+        return list(A)
+    try:
+        return fine.context.eig(_nudged(fine, A, fine.context.prec - 20), right=False)
+    except RuntimeError:  # no convergence at this precision
+        raise ZeroDivisionError from None
 
 
 def exponential(context: Any, A: Numbers) -> Numbers:
-    """Return e^A. For a real matrix of modest scale the series is summed in integers, far faster than by `expm`."""
+    """Return e^A. For a real matrix the series is summed in integers, far faster than by `expm`."""
     rows, n = A.tolist(), A.rows
     sizes = [context.mag(x) for row in rows for x in row if x]
     halvings = max([0, *sizes]) + n.bit_length() + 3
     spread = n * (halvings - min([0, *sizes]))  # the bits by which an entry may be smaller than the largest
-    if halvings > 11 or spread > context.prec or any(x.imag for row in rows for x in row):
+    if spread > 4 * context.prec or any(x.imag for row in rows for x in row):
         return context.expm(A)
-    point = context.prec + spread + 2 ** (halvings - 1) + 32
+    point = context.prec + spread + halvings + 32
 
     def product(X: list[list[int]], Y: list[list[int]], divisor: int = 1) -> list[list[int]]:
         columns = list(zip(*Y, strict=True))
@@ -57,9 +64,14 @@ def exponential(context: Any, A: Numbers) -> Numbers:
         total = [list(map(add, a, b)) for a, b in zip(total, term, strict=True)]
         if max(abs(x) for row in term for x in row) < 4:
             break
-    for _ in range(halvings):
+    for _ in range(min(halvings, _SQUARINGS_IN_INTEGERS)):
         total = product(total, total)
-    return context.matrix([[context.ldexp(x, -point) for x in row] for row in total])
+    with context.extraprec(halvings + 10):  # a fast mode soon falls below the last place of an integer
+        rows = [[context.ldexp(x, -point) for x in row] for row in total]
+        for _ in range(halvings - _SQUARINGS_IN_INTEGERS):
+            columns = list(zip(*rows, strict=True))
+            rows = [[context.fdot(row, column) for column in columns] for row in rows]
+    return context.matrix(rows)
 
 
 class Functions:

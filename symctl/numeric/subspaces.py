@@ -61,19 +61,11 @@ def pole_order(calculator: Calculator, f: Callable[[Any], Numbers], place: Any) 
 
 def characteristic_coefficients(calculator: Calculator, A: Numbers) -> list[Any]:
     """Return those of det(x I - A), lowest power first, from the traces of the powers of A."""
-    traces, power, found = [], A, [calculator.context.one]
+    context, rows = calculator.context, A.tolist()
+    columns = list(zip(*rows, strict=True))
+    traces, found = [], [context.one]
     for n in range(1, A.rows + 1):
-        traces.append(sum(power[i, i] for i in range(A.rows)))
-        found.append(-calculator.context.fdot(found[::-1], traces) / n)
-        power = power * A
+        traces.append(context.fsum(row[i] for i, row in enumerate(rows)))
+        found.append(-context.fdot(found[::-1], traces) / n)
+        rows = [[context.fdot(row, column) for column in columns] for row in rows] if n < A.rows else rows
     return found[::-1]
-
-
-def is_schur(calculator: Calculator, A: Numbers) -> bool:
-    """Tell whether every eigenvalue is inside the unit circle, by the recursion of Schur and Cohn."""
-    p = characteristic_coefficients(calculator, A)
-    while len(p) > 1:
-        if abs(alpha := p[0] / p[-1]) > 1 - negligible(calculator):
-            return False
-        p = [a - alpha * b for a, b in zip(p, p[::-1], strict=True)][1:]
-    return True

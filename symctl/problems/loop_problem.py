@@ -11,6 +11,7 @@ from symctl.algebra.rational import roots
 from symctl.control import interconnection, responses
 from symctl.control.loop import Loop
 from symctl.control.margins import Margins
+from symctl.control.numerical_margins import NumericalMargins
 from symctl.control.realisation import realise
 from symctl.control.stability import Stability
 from symctl.control.systems import TransferFunction
@@ -91,5 +92,5 @@ class LoopProblem(SystemProblem):
         return Between(list(map(resolve, weights)), signals, self.delay)
 
     @cached_property
-    def margins(self) -> Margins:
-        return Margins(self.visible)
+    def margins(self) -> Margins | NumericalMargins:
+        return NumericalMargins(self.visible) if self.loop.work.in_numbers else Margins(self.visible)

@@ -126,7 +126,8 @@ class Plot:
         T = 1.0 if in_samples else self.number(p.period)
         r = Recomputation(p, known, [S(count)], Evaluator({p.period: S.One} if in_samples else {}), _BITS)
         if isinstance(p, LoopProblem):
-            inputs, samples = Simulation(r, r.discrete, *expansions.polynomials(r, known["Dz"], z)).trace(count + 1)
+            system, delay = r.undelayed
+            inputs, samples = Simulation(r, system, *expansions.polynomials(r, known["Dz"], z), delay).trace(count + 1)
         else:
             if not (p.u or p.x0 is not None or p.initial or getattr(p.plant, "forcing", 0) != 0):
                 r.problem = replace(p, u=(S.One, *[S.Zero] * size(p.plant)[1])[: size(p.plant)[1]])

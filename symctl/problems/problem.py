@@ -31,6 +31,7 @@ class Problem(Symbolic):
     index: Symbol = field(default=symbols.k, compare=False)  # counts the samples
     gain: Expr | None = None  # the parameter whose stable range is sought
     decimals: bool = False  # some number was given as a decimal
+    closed_forms: bool = False  # every result is to be written out, however long
     title: str = ""
     remarks: tuple[str, ...] = ()
     file: Path | None = field(default=None, compare=False)  # from which it was read
@@ -93,7 +94,7 @@ class Problem(Symbolic):
 
     @cached_property
     def scope(self) -> Scope:
-        return Scope.of([*self._expressions(), self.index], self.assumptions)
+        return Scope.of([*self._expressions(), self.index], self.assumptions, self.closed_forms)
 
     @cached_property
     def parameters(self) -> list[Symbol]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from sympy import Dummy, Expr, MatrixBase, Rational, S, Symbol, exp, log
 
 from symctl.control import substitutions
-from symctl.control.systems import Recurrence, StateSpace
+from symctl.control.systems import Recurrence, StateSpace, size
 from symctl.control.ztransform import shifts_in
 from symctl.numeric import expansions, spectral
 from symctl.numeric.calculator import Calculator, Numbers
@@ -34,10 +34,12 @@ class Recomputation(Calculator):
         evaluator: Evaluator,
         bits: int,
         digits: int = 0,
+        context: Any = None,
     ) -> None:
-        super().__init__(evaluator, bits)
+        super().__init__(evaluator, bits, context)
         self.digits = digits
         self._shared: dict[Any, Any] = {}
+        self._plant: dict[object, Reference] = {}
         self.problem = problem
         self.exact = exact
         self.instants = [int(self.context.nint(self.number(instant))) for instant in instants]
@@ -50,7 +52,14 @@ class Recomputation(Calculator):
     def at(self, symbol: Symbol, value: Expr) -> "Recomputation":
         """Return the problem at another value of one symbol."""
         evaluator = Evaluator({**self.evaluator.point, symbol: value})
-        return Recomputation(self.problem, self.exact, [S.Zero], evaluator, self.context.prec, self.digits)
+        return Recomputation(
+            self.problem, self.exact, [S.Zero], evaluator, self.context.prec, self.digits, self.context
+        )
+
+    def with_plant_of(self, other: "Recomputation") -> "Recomputation":
+        """Take over the plant from a point at which it is the same, so that it is not sampled again."""
+        self._plant = other._plant
+        return self
 
     def once(self, compute: Callable[["Recomputation"], _Value]) -> _Value:
         """Return something that several checks need, computing it only the first time."""
@@ -70,9 +79,14 @@ class Recomputation(Calculator):
         resolve = self.problem.scope.names.resolve
         return Reference(self, [self.numbers(entrywise(resolve, getattr(system, name))) for name in "ABCD"])
 
-    @cached_property
+    def _kept(self, key: object, make: Callable[[], Reference]) -> Reference:
+        if key not in self._plant:
+            self._plant[key] = make()
+        return self._plant[key]
+
+    @property
     def continuous(self) -> Reference:
-        return self._reference(self.problem.system)
+        return self._kept("continuous", lambda: self._reference(self.problem.system))
 
     def worst_loss(self) -> int:
         """Return a generous count of the bits that cancel when the period is very short or very long."""
@@ -82,17 +96,46 @@ class Recomputation(Calculator):
         return self.continuous.n**2 * int(min(size, 10**9) + abs(self.context.mag(size)))
 
     def _sampled(self, count: int) -> Reference:
+        return self._kept(count, lambda: self._newly_sampled(count))
+
+    def _newly_sampled(self, count: int) -> Reference:
         p = self.problem
         if p.is_held:
             return self.continuous.held(p.method, self.number(p.period), self.number(p.lag.advance), count)
         return self.continuous.substituted(self.number(substitutions.WEIGHTS[p.method]), self.number(p.step), count)
 
-    @cached_property
+    @property
     def discrete(self) -> Reference:
         p = self.problem
         if not p.is_continuous or p.is_realised_from_Gz:
-            return self._reference(p.discrete_system)
+            return self._kept("discrete", lambda: self._reference(p.discrete_system))
         return self._sampled(int(p.lag.count))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether G(z) is known as a fraction alone, having too many poles for states."""
+        p = self.problem
+        return bool(p.is_realised_from_Gz and size(p.plant) == (1, 1) and p.is_long)
+
+    @property
+    def undelayed(self) -> tuple[Reference, int]:
+        """The discrete system less its pure delay, and the number of samples of that."""
+        p = self.problem
+        if self.is_long:
+            top, bottom = expansions.polynomials(self, p.scope.names.resolve(p.Gz[0]), z)
+            delay = min(min(bottom), max(bottom) - max(top))
+            return Reference.of_fraction(self, top, {n - delay: c for n, c in bottom.items()}), delay
+        if p.is_held and p.lag.count > 1:
+            return self._sampled(1), int(p.lag.count) - 1
+        return self.discrete, 0
+
+    @cached_property
+    def plant_fraction(self) -> tuple[expansions.Sparse, expansions.Sparse]:
+        """G(z) over the characteristic polynomial of the discrete system, with any modes that it hides."""
+        if self.is_long:
+            return expansions.polynomials(self, self.problem.scope.names.resolve(self.problem.Gz[0]), z)
+        system, delay = self.undelayed
+        return system.fraction[0], {n + delay: c for n, c in system.fraction[1].items()}
 
     def typed_transfer(self, x: Expr) -> Numbers:
         """Return the transfer function of the system as it was given, at a value of its variable."""

@@ -14,6 +14,7 @@ from symctl.control import conditions
 from symctl.errors import CannotDeriveError, DoesNotExistError, SymctlError
 from symctl.notes.plain import Plain
 from symctl.numeric.assumptions import holds
+from symctl.numeric.named import Shortener
 from symctl.problems.problem import Problem
 from symctl.problems.results.result import Conditional, Result
 from symctl.problems.system_problem import SystemProblem
@@ -26,6 +27,8 @@ class Solution:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._outcomes: dict[Result, Conditional | SymctlError] = {}
+        self._exact: dict[Result, Any] = {}
+        self._shortened = Shortener()
         self._conditions: dict[Result, list[Relational]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -67,7 +70,10 @@ class Solution:
 
     def exact(self, result: Result) -> Any:
         """Return a result as self-contained SymPy."""
-        return self.resolved(self.outcome(result).value)
+        if result not in self._exact:
+            value = self.resolved(self.outcome(result).value)
+            self._exact[result] = value if self.problem.closed_forms else entrywise(self._shortened, value)
+        return self._exact[result]
 
     @cached_property
     def _work(self) -> Workspace:

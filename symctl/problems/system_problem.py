@@ -25,7 +25,7 @@ from symctl.control.systems import Change, Recurrence, StateSpace, System, Trans
 from symctl.control.transforms import Transform
 from symctl.control.wanted_poles import Placement, count_of
 from symctl.control.ztransform import shifts_in
-from symctl.errors import CannotDeriveError, DoesNotExistError, InputError, SymctlError
+from symctl.errors import MAX_STATES, CannotDeriveError, DoesNotExistError, InputError, SymctlError
 from symctl.numeric.assumptions import holds as is_true
 from symctl.problems.analysis import Analysis
 from symctl.problems.limits import Limits
@@ -79,6 +79,13 @@ class SystemProblem(Problem):
     @property
     def is_held(self) -> bool:
         return self.is_continuous and self.method in holds.INTEGRATIONS
+
+    @property
+    def plant_parameters(self) -> list[Symbol]:
+        """The parameters on which the discrete system depends."""
+        timing = [self.period, self.delay, *([self.prewarp] if self.prewarp else [])] if self.is_continuous else []
+        plant = self.plant if self.is_continuous else replace(self.plant, period=S.One)
+        return [x for x in symbols_in([*plant._expressions(), *timing]) if x not in (s, z)]
 
     def shifts(self) -> Iterator[Shift]:
         yield Shift.of_delay(self.delay, self.period)
@@ -162,7 +169,7 @@ class SystemProblem(Problem):
     @property
     def order(self) -> int:
         """The number of discrete states."""
-        return (self.system if self.is_plain else self.discrete_system).A.rows
+        return self.system.A.rows + self.stored if self.is_held else self.discrete_system.A.rows
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -177,12 +184,20 @@ class SystemProblem(Problem):
     @property
     def stored(self) -> int:
         """The number of states that hold earlier inputs."""
-        return self.discrete_system.A.rows - self.sampled.n if self.delay != 0 else 0
+        return holds.whole_periods(self.lag.count) * size(self.plant)[1] if self.delay != 0 else 0
 
     def characteristic_polynomial(self) -> Expr:
+        if not self.is_held and self.is_realised_from_Gz and size(self.plant) == (1, 1) and self.is_long:
+            function = self.transforms[0].rational
+            return multiply(*(function.work.form.monic(mode.value) ** order for mode, order in function.poles.items()))
         if not self.is_held:
             return self.discrete.characteristic_polynomial()
         return multiply(z**self.stored, *(factor**order for factor, order in self.sampled.images()))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether G(z) has more poles than a system may have states, as it has with a long delay."""
+        return len(self.transforms[0].rational.denominator) > MAX_STATES + 1
 
     @property
     def step(self) -> Expr:

@@ -19,6 +19,7 @@ from symctl.problems.points import instants, points
 from symctl.problems.problem import Problem
 from symctl.problems.recomputation import Recomputation, Refuted
 from symctl.problems.results import chosen, look_up
+from symctl.problems.results.ranges import GAIN_RANGE, PERIOD_RANGE
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import SystemProblem
@@ -82,11 +83,14 @@ def verify(solution: Solution, values: Mapping[Result, Any], digits: int) -> Ver
     )
     is_large = isinstance(problem, SystemProblem) and problem.is_held and problem.system.A.rows > _MANY_STATES
     wanted = {x: _POINTS if (is_general or symbols_in(entries(values[x]))) and not is_large else 1 for x in values}
+    wanted |= {x: 1 for x in values if x in (GAIN_RANGE, PERIOD_RANGE) and len(problem.parameters) == 1}
     failures: dict[str, str] = {}
     counts = dict.fromkeys(values, 0)
     samples = instants(problem, (value for result, value in values.items() if result.is_sequence))
+    has_fixed_plant = isinstance(problem, SystemProblem) and not problem.plant_parameters
+    plants: dict[int, Recomputation] = {}
     for point in islice(points(problem, entries(list(values.values()))), _MAX_ATTEMPTS):
-        comparison = _Comparison(problem, values, samples, point, digits)
+        comparison = _Comparison(problem, values, samples, point, digits, plants if has_fixed_plant else {})
         for result in [x for x in values if counts[x] < wanted[x] and x.name not in failures]:
             conditions = [solution.resolved(c) for c in solution.stated_conditions(result)]
             if not all(holds(c, point) for c in conditions):
@@ -136,15 +140,28 @@ class _Comparison:
     """The comparisons at one point. The recomputation has no error bound, so its precision rises until it agrees."""
 
     def __init__(
-        self, problem: Problem, values: Mapping[Result, Any], samples: list[Any], point: Point, digits: int
+        self,
+        problem: Problem,
+        values: Mapping[Result, Any],
+        samples: list[Any],
+        point: Point,
+        digits: int,
+        plants: dict[int, Recomputation],
     ) -> None:
+        """`plants` has, by precision, the recomputations at earlier points whose plant is the same."""
         self._problem = problem
         self._values = values
         self._exact = exact = {result.name: value for result, value in values.items()}
         self._evaluator = evaluator = Evaluator(point)
         self._digits = digits
         self._instants = samples
-        self._reference = cache(lambda bits: Recomputation(problem, exact, samples, evaluator, bits, digits))
+
+        @cache
+        def reference(bits: int) -> Recomputation:
+            found = Recomputation(problem, exact, samples, evaluator, bits, digits)
+            return found.with_plant_of(plants.setdefault(bits, found))
+
+        self._reference = reference
 
     def failure(self, result: Result) -> str | None:
         """Return what is wrong with a closed form, or None."""
@@ -177,7 +194,9 @@ class _Comparison:
                 complaint = str(refutation)
             except (ZeroDivisionError, DoesNotExistError, CannotDeriveError):
                 complaint = "could not be evaluated"
-            if extra >= min(_SURE_BITS // 4 + self._reference(base + extra).worst_loss(), _MAX_EXTRA_BITS // 4):
+            if extra >= min(
+                _SURE_BITS // 4 + self._reference(base + 128).once(Recomputation.worst_loss), _MAX_EXTRA_BITS // 4
+            ):
                 return complaint
             extra *= 4
 
@@ -185,7 +204,7 @@ class _Comparison:
         base = bits_for(self._digits)
         pending = set(range(len(claimed)))
         extra, earlier = 128, None
-        enough = _SURE_BITS + self._reference(base + extra).worst_loss()
+        enough = _SURE_BITS + self._reference(base + 128).once(Recomputation.worst_loss)
         while True:
             try:
                 found = result.recompute(self._reference(base + extra))
@@ -220,7 +239,9 @@ class _Comparison:
         """A zero is confirmed by what rounding leaves of it: that shrinks as the precision grows."""
         if claimed:
             return self._is_near(claimed, recomputed)
-        return earlier is not None and abs(recomputed) * 2 ** (extra // 16) <= abs(earlier)
+        return (isinstance(recomputed, int) and not recomputed) or (
+            earlier is not None and abs(recomputed) * 2 ** (extra // 16) <= abs(earlier)
+        )
 
     def _is_near(self, a: Any, b: Any) -> bool:
         return bool(abs(a - b) * 10**self._digits <= abs(a))

@@ -26,7 +26,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from symctl.errors import MAX_NESTING, InputError, warn
-from symctl.numeric.evaluation import FUNCTIONS, SWITCHES, Crossing, Det, Root, Sample
+from symctl.numeric.evaluation import FUNCTIONS, SWITCHES, Crossing, Det, Opaque, Root, Sample
 from symctl.reading import arithmetic, models
 from symctl.reading.arithmetic import Refused, Value
 from symctl.reading.conjugates import in_real_form
@@ -133,7 +133,7 @@ class Reader:
             if isinstance(node, Float):
                 exact[node] = self._number(float(node) if node._prec == 53 and float(node) else Decimal(str(node)))
             elif not (
-                isinstance(node, (Symbol, Rational, CRootOf, Root, Crossing, Det, Sample, factorial, *SWITCHES))
+                isinstance(node, (Symbol, Rational, CRootOf, Root, Crossing, Opaque, Det, Sample, factorial, *SWITCHES))
                 or node in (I, S.Pi, S.Exp1)
                 or node.func in FUNCTIONS
                 or (isinstance(node, Expr) and (node.is_Add or node.is_Mul or node.is_Pow))

@@ -7,12 +7,19 @@ from sympy import Expr
 from symctl.control.transient import LEAST_OVERSHOOT
 from symctl.numeric import expansions, subspaces
 from symctl.numeric.calculator import exact
-from symctl.numeric.simulation import Flow, crossovers
+from symctl.numeric.crossovers import Response
+from symctl.numeric.schur import distance_inside
+from symctl.numeric.simulation import Flow
 from symctl.problems.recomputation import Recomputation, Refuted
-from symctl.problems.results.stability import is_stable, simulation
+from symctl.problems.results.stability import is_stable, polynomial, simulation
 from symctl.symbols import z
 
 _TIE = 1e-60
+_PEAKS = ("overshoot_sampled", "overshoot_continuous", "peak_sample", "peak_time_continuous")
+_LEAST_SOUGHT, _LEAST_DENIED = (
+    1e-19,
+    1e-3,
+)  # the smallest overshoot that a run looks for, if one is claimed and if none is
 
 
 def open_loop(r: Recomputation, x: Expr) -> Any:
@@ -22,6 +29,11 @@ def open_loop(r: Recomputation, x: Expr) -> Any:
 def closed_loop(r: Recomputation, x: Expr) -> Any:
     gain = open_loop(r, x)
     return gain / (1 + gain)
+
+
+def characteristic(r: Recomputation) -> Any:
+    p, x = r.once(polynomial), r.number(z)
+    return r.context.fsum(c * x**n for n, c in p.items()) / p[max(p)]
 
 
 def error(r: Recomputation, power: int) -> Any:
@@ -35,7 +47,8 @@ def error(r: Recomputation, power: int) -> Any:
 
 def dominant(r: Recomputation) -> Any:
     """Return the first of the dominant poles, once it is seen that each slower pole has a zero beside it."""
-    poles, zeros, claimed = (list(map(r.number, r.exact[name])) for name in ("poles", "zeros", "dominant_poles"))
+    poles, zeros = (r.evaluator.values(r.exact[name], r.digits + 3) for name in ("poles", "zeros"))
+    claimed = list(map(r.number, r.exact["dominant_poles"]))
     nearest = [min(poles, key=lambda pole: abs(pole - x)) for x in claimed]
     r.require(r.context.matrix(claimed), r.context.matrix(nearest), "holds what is no pole of the loop")
     if len(claimed) != 1 + bool(claimed[0].imag) or abs(sum(claimed).imag) > subspaces.negligible(r):
@@ -62,7 +75,9 @@ def band(r: Recomputation) -> Any:
 
 def _run(r: Recomputation) -> tuple[list[int], list[Any]]:
     loop = r.once(simulation)
-    inputs, deviations = loop.run(band(r))
+    peaks = [r.exact[name] for name in _PEAKS if name in r.exact]
+    least = _LEAST_SOUGHT if any(x != 0 for x in peaks) else _LEAST_DENIED
+    inputs, deviations = loop.run(band(r), distance_inside(r, r.once(polynomial)), least)
     return inputs, list(map(loop.fixed.number, deviations))
 
 
@@ -116,26 +131,14 @@ def settling_time(r: Recomputation, where: str) -> Any:
 def _margins(r: Recomputation) -> dict[str, tuple[Any, Any]]:
     """Return each margin with its frequency."""
     context, T = r.context, r.number(r.problem.period)
-    sides = expansions.fraction(r, r.exact["Gz"] * r.exact["Dz"], z)
-
-    def parts(angle: Any) -> list[Any]:
-        point = context.expj(angle)
-        return [context.fsum(c * point**n for n, c in side.items()) for side in sides]
+    response = Response(r, *expansions.fraction(r, r.exact["Gz"] * r.exact["Dz"], z))
 
     def gains(angles: list[Any]) -> list[tuple[Any, Any]]:
-        found = ((*parts(angle), angle) for angle in angles)
+        found = ((*response.parts(angle), angle) for angle in angles)
         return [(a / b, angle / T) for a, b, angle in found if min(abs(a), abs(b)) > subspaces.negligible(r)]
 
-    def height(angle: Any) -> Any:
-        above, below = parts(angle)
-        return (above * below.conjugate()).imag
-
-    def excess(angle: Any) -> Any:
-        above, below = parts(angle)
-        return abs(above) - abs(below)
-
     ends = gains([context.zero, context.pi])
-    real, unit = gains(crossovers(r, height)) + ends, gains(crossovers(r, excess))
+    real, unit = gains(response.phase_crossovers()) + ends, gains(response.gain_crossovers())
     unit += [(x.real, w) for x, w in ends if abs(abs(x) - 1) < subspaces.negligible(r)]
     none = (context.inf, None)
     factors = [(-1 / x.real, w) for x, w in real if x.real < 0]

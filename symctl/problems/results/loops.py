@@ -105,7 +105,7 @@ def _transient(figure: str, row: str, where: str) -> Result:
 
 
 def margin_of(p: LoopProblem, kind: str, *, frequency: bool = False) -> Expr:
-    found = getattr(p.margins, kind)()
+    found = getattr(p.margins, kind)
     if frequency and found.frequency is None:
         cause = "phase never reaches -180 degrees" if kind == "gain" else "gain never passes 1"
         raise DoesNotExistError(f"The loop's {cause}, so its {kind} margin is infinite.")
@@ -191,7 +191,7 @@ RESULTS = [
         "p(z)",
         "Characteristic polynomial of the loop",
         lambda p: p.loop.characteristic_polynomial(),
-        lambda r: r.characteristic(stability.state_matrix(r), r.number(z)),
+        numeric.characteristic,
         is_main=lambda p: not _is_numeric(p),
         supports=["Dz"],
     ),

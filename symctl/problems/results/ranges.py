@@ -1,20 +1,18 @@
 """The results that are stable ranges: of a gain, and of the period."""
 
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from sympy import And, ConditionSet, Gt, Interval, Lt, Or, Rational, S, Symbol, Union
 
 from symctl.notes.page import Sentence
-from symctl.numeric import subspaces
 from symctl.numeric.assumptions import holds
 from symctl.numeric.calculator import exact
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.recomputation import Recomputation, Refuted
 from symctl.problems.results.result import Conditional, Need, Result
-from symctl.problems.results.stability import OF_LOOP, depends_on_period, state_matrix
+from symctl.problems.results.stability import OF_LOOP, depends_on_period, is_stable
 from symctl.symbols import entries, size, statement, symbols_in
 
 GAIN = Need(
@@ -82,9 +80,7 @@ def _check_range(r: Recomputation, name: str, x: Symbol) -> None:
         side * scale * v for v in _TRIED for side in (1, -1)
     ]
     fine = r.finer(2)
-    in_controller = (
-        isinstance(p := r.problem, LoopProblem) and x not in replace(p, controller=S.One, gain=None).parameters
-    )
+    in_controller = isinstance(r.problem, LoopProblem) and x not in r.problem.plant_parameters
     for value in trials:
         there = fine.at(x, value)
         point, (low, high) = there.evaluator.point, assumptions.bounds(x)
@@ -97,9 +93,7 @@ def _check_range(r: Recomputation, name: str, x: Symbol) -> None:
             if isinstance(claimed, ConditionSet)
             else any(a < there.number(value) < b for a, b in spans)
         )
-        if in_controller:  # the plant need not be sampled again
-            vars(there)["discrete"] = fine.discrete
-        if is_in != subspaces.is_schur(there, state_matrix(there)):
+        if is_in != is_stable(there.with_plant_of(fine) if in_controller else there):
             state = "is not" if is_in else "is"
             raise Refuted(f"is wrong at {x} = {r.context.nstr(r.number(value), 12)}, where the system {state} stable")
 

@@ -5,8 +5,11 @@ from typing import Any
 from sympy import Expr
 
 from symctl.control.stability import WORDS
+from symctl.control.systems import size
 from symctl.numeric import expansions, subspaces
 from symctl.numeric.calculator import Numbers
+from symctl.numeric.expansions import Sparse
+from symctl.numeric.schur import is_schur
 from symctl.numeric.simulation import Simulation
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.polynomial_problem import PolynomialProblem
@@ -17,14 +20,30 @@ from symctl.problems.results.structure import verdict
 from symctl.symbols import entries, symbols_in, z
 
 
+def _controller(r: Recomputation) -> tuple[Sparse, Sparse]:
+    return expansions.polynomials(r, r.exact["Dz"], z)
+
+
 def simulation(r: Recomputation) -> Simulation:
-    return Simulation(r, r.discrete, *expansions.polynomials(r, r.exact["Dz"], z))
+    system, delay = r.undelayed
+    return Simulation(r, system, *_controller(r), delay)
 
 
 def state_matrix(r: Recomputation) -> Numbers:
+    if isinstance(r.problem, PolynomialProblem) or (r.is_long and not isinstance(r.problem, LoopProblem)):
+        return expansions.companion(r, r.once(polynomial))
+    return Simulation(r, r.discrete, *_controller(r)).matrix if isinstance(r.problem, LoopProblem) else r.discrete.A
+
+
+def polynomial(r: Recomputation) -> Sparse:
+    """Return the characteristic polynomial, up to a factor."""
     if isinstance(r.problem, PolynomialProblem):
-        return expansions.companion(r, expansions.polynomials(r, r.problem.poly, z)[0])
-    return r.once(simulation).matrix if isinstance(r.problem, LoopProblem) else r.discrete.A
+        return expansions.polynomials(r, r.problem.poly, z)[0]
+    if isinstance(r.problem, LoopProblem):
+        return expansions.plus(*map(expansions.times, r.plant_fraction, _controller(r)))
+    if size(r.problem.plant) == (1, 1):
+        return r.plant_fraction[1]
+    return dict(enumerate(subspaces.characteristic_coefficients(r, r.discrete.A)))
 
 
 def sides(r: Recomputation) -> list[tuple[Any, int, int]]:
@@ -33,6 +52,10 @@ def sides(r: Recomputation) -> list[tuple[Any, int, int]]:
 
 
 def _word(r: Recomputation) -> str:
+    if is_stable(r):
+        return WORDS[0]
+    if not is_schur(r, r.once(polynomial), 1 + r.context.ldexp(1, -r.context.prec // 32)):
+        return WORDS[2]
     found = r.once(sides)
     on_circle = [(x, count) for x, count, side in found if side == 0]
     if any(side > 0 for *_, side in found) or any(subspaces.nullity(r, state_matrix(r), x) < n for x, n in on_circle):
@@ -41,7 +64,7 @@ def _word(r: Recomputation) -> str:
 
 
 def is_stable(r: Recomputation) -> bool:
-    return all(side < 0 for *_, side in r.once(sides))
+    return is_schur(r, r.once(polynomial))
 
 
 def _stability(p: Any) -> Conditional:
