@@ -64,11 +64,6 @@ class Quotient:
         """The cosines in |a|^2 and in |b|^2."""
         return _harmonics(self._a, self._a, 1), _harmonics(self._b, self._b, 1)
 
-    def at_end(self, z: int) -> tuple[Number, Number]:
-        """Return a and b at z = 1 or z = -1."""
-        a, b = (reals.total(c.number * z**n for n, c in enumerate(p) if c) for p in (self._a, self._b))
-        return a, b
-
     def real_points(self) -> list[Point] | None:
         """Return the points at which it is real, zero or infinite; or None if it is so everywhere."""
         a, b = (_without_double_ends(self._work, p) for p in (self._a, self._b))
@@ -82,18 +77,26 @@ class Quotient:
         cosines = {m: gap for m, gap in gaps.items() if gap}
         return _zeros(self._work, cosines, 1) if cosines.keys() - {0} else []
 
-    def value(self, point: Point) -> Number | None:
-        """Return the real part at a point, or None where b is zero."""
-        below = point.total("cos", self.squares[1])
-        return point.total("cos", self.real) / below if below else None
+    def _parts(self, place: Point | int) -> tuple[Number, Number]:
+        """Return two numbers whose ratio is the real part at a point, or at z = 1 or z = -1."""
+        if isinstance(place, Point):
+            return place.total("cos", self.real), place.total("cos", self.squares[1])
+        a, b = (reals.total(c.number * place**n for n, c in enumerate(p) if c) for p in (self._a, self._b))
+        return a, b
 
-    def roughly(self, point: Point) -> Fraction | None:
-        """Return `value` to 30 digits. That takes far less time."""
-        above, below = (disks.polynomial_at(terms, point.disk, BITS) for terms in self._disks)
-        if min(above.right_bits, below.right_bits) > _ROUGH_BITS:
-            return above.times(below.inverse(BITS), BITS).fraction()
-        value = self.value(point)
-        return None if value is None else approximation(value)
+    def value(self, place: Point | int) -> Number:
+        """Return the real part, where b is not zero."""
+        above, below = self._parts(place)
+        return above / below
+
+    def roughly(self, place: Point | int) -> Fraction | None:
+        """Return the real part to 30 digits, which takes far less time; or None where b is zero."""
+        if isinstance(place, Point):
+            a, b = (disks.polynomial_at(terms, place.disk, BITS) for terms in self._disks)
+            if min(a.right_bits, b.right_bits) > _ROUGH_BITS:
+                return a.times(b.inverse(BITS), BITS).fraction()
+        above, below = self._parts(place)
+        return approximation(above / below) if below else None
 
 
 def approximation(value: Number) -> Fraction:

@@ -10,10 +10,9 @@ from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
-from symctl.algebra import circle
-from symctl.algebra.circle import Quotient
+from symctl.algebra.circle import Point, Quotient
 from symctl.algebra.field import Ratio
-from symctl.algebra.logic import Logic, Statement, all_of
+from symctl.algebra.logic import Logic, Statement
 from symctl.algebra.monomials import by_power
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.workspace import Workspace
@@ -31,9 +30,12 @@ class Pencil(NamedTuple):
     gain: Ratio
 
 
-class _Crossing(NamedTuple):
+class Crossing(NamedTuple):
+    """A gain at which a root is on the circle."""
+
     rough: Fraction
-    exact: Callable[[], Number | None]
+    exact: Callable[[], Number]
+    place: Point | int  # 1 or -1 for a real root
     roots: int  # how many roots may cross there
 
 
@@ -55,17 +57,12 @@ def as_pencil(work: Workspace, p: Polynomial) -> Pencil | None:
 
 def inside(logic: Logic, pencil: Pencil) -> Statement:
     """Return when every root is strictly inside."""
-    field, ranges = logic.work.field, stable_ranges(logic.work, pencil)
-    if not ranges:
-        return False
-    gaps = [[None if end is None else pencil.gain - field.number(end) for end in ends] for ends in ranges]
-    if len(ranges) == 1:
-        return all_of(logic.holds(gap, sign) for gap, sign in zip(gaps[0], "><", strict=True) if gap is not None)
-    product = field.product(gap for pair in gaps for gap in pair if gap is not None)
-    return logic.holds(product, ">" if ranges[-1][1] is None else "<")
+    number = logic.work.field.number
+    ranges = stable_ranges(logic.work, pencil)
+    return logic.within(pencil.gain, [[number(end.exact()) if end else None for end in ends] for ends in ranges])
 
 
-def stable_ranges(work: Workspace, pencil: Pencil) -> list[tuple[Number | None, Number | None]]:
+def stable_ranges(work: Workspace, pencil: Pencil) -> list[tuple[Crossing | None, Crossing | None]]:
     """Return the open intervals of the gain, from left to right. None stands for no end."""
     crossings = _crossings(work, pencil)
     if crossings is None:  # the roots are mirrored in the circle at every gain
@@ -80,27 +77,21 @@ def stable_ranges(work: Workspace, pencil: Pencil) -> list[tuple[Number | None, 
         stable += [] if outside else [i]
         pending = {j for j in pending if j != i and abs(passed[j] - passed[i]) >= outside}
     ends = [None, *crossings, None]
-    return [(_exact(ends[i]), _exact(ends[i + 1])) for i in sorted(stable)]
+    return [(ends[i], ends[i + 1]) for i in sorted(stable)]
 
 
-def _exact(crossing: _Crossing | None) -> Number | None:
-    return crossing.exact() if crossing else None
-
-
-def _crossings(work: Workspace, pencil: Pencil) -> list[_Crossing] | None:
+def _crossings(work: Workspace, pencil: Pencil) -> list[Crossing] | None:
     quotient, degree = Quotient(work, [-c for c in pencil.a], pencil.b), len(pencil.a) - 1
     points = quotient.real_points()
     if points is None:
         return None
     found = []
-    for above, below in map(quotient.at_end, (1, -1)):
-        if below:
-            gain = above / below
-            found.append(_Crossing(circle.approximation(gain), partial(lambda x: x, gain), degree))
-    for point in points:
-        if (rough := quotient.roughly(point)) is not None:
-            found.append(_Crossing(rough, partial(quotient.value, point), 2 if point.is_simple else degree))
-    merged: list[_Crossing] = []
+    places: list[Point | int] = [1, -1, *points]
+    for place in places:
+        if (rough := quotient.roughly(place)) is not None:
+            roots = 2 if isinstance(place, Point) and place.is_simple else degree
+            found.append(Crossing(rough, partial(quotient.value, place), place, roots))
+    merged: list[Crossing] = []
     for crossing in sorted(found, key=lambda x: x.rough):
         if merged and crossing.rough - merged[-1].rough <= abs(crossing.rough) * _TIE:
             merged[-1] = merged[-1]._replace(roots=merged[-1].roots + crossing.roots)

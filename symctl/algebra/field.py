@@ -14,9 +14,10 @@ polynomial is monic, and is neither factored nor divided by others.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import starmap
 from math import comb, gcd, lcm, prod
 from random import Random
 from typing import Any
@@ -204,16 +205,14 @@ class Field:
         self._squares[index] = self.expand(generator.square * generator.scale**2)
         return variable / generator.scale
 
-    def at_random(self, value: Ratio) -> Number:
-        """Return a value at the field's random point."""
+    def at(self, value: Ratio, generator: Callable[[int], Number]) -> Number:
+        """Return a value as a number, given the number for each generator by its index."""
 
-        def at(factor: Factor) -> Number:
-            terms = factor.poly.items()
-            return reals.total(
-                as_number(c) * prod(x**e for x, e in zip(self._point, m, strict=False)) for m, c in terms
-            )
+        def term(monomial: Sequence[int], coefficient: Any) -> Number:
+            return reals.product([as_number(coefficient), *(generator(i) ** e for i, e in enumerate(monomial) if e)])
 
-        return reals.product([value.number, *(at(factor) ** power for factor, power in value.powers.items())])
+        factors = ((reals.total(starmap(term, f.poly.items())), power) for f, power in value.powers.items())
+        return reals.product([value.number, *(factor**power for factor, power in factors)])
 
     def widen(self, poly: PolyElement) -> PolyElement:
         """Move a polynomial into the current ring."""

@@ -35,12 +35,14 @@ from sympy import (
 )
 from sympy.polys.rings import PolyRing
 
+from symctl.numeric import named
 from symctl.numeric.evaluation import Det
 from symctl.symbols import nodes, size
 
 Fraction = tuple[Any, dict[Any, int]]  # a polynomial, over polynomials with their powers
 
 _BUDGET = 60_000  # products of two terms
+_MAX_WRITTEN_OUT = 3000  # nodes in the closed form of a result with named numbers
 _MAX_NODES = 1500
 _MAX_EXPONENT_SIZE = 80
 _MAX_DETERMINANT = 4
@@ -62,6 +64,10 @@ def proves_equal(a: Expr, b: Expr, whole: Symbol | None = None) -> bool:
     """
     if a == b:
         return True
+    if named.has_named([a, b]):
+        if max(map(named.written_size, (a, b))) > _MAX_WRITTEN_OUT:
+            return False
+        a, b = map(named.written_out, (a, b))
     try:
         prover = _Prover([a, b], whole)
         top, bottom = prover.value(b)

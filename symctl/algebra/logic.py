@@ -109,6 +109,14 @@ class Logic:
             return _group(0 not in signs, [*zeros, sign <= signs])
         return _group(0 not in signs, [*zeros, self._compared(multiply(*core), times(signs, sign))])
 
+    def within(self, x: Ratio, ranges: Sequence[Sequence[Ratio | None]]) -> Statement:
+        """Return that x lies in one of some open intervals, which go from left to right. None stands for no end."""
+        gaps = [[None if end is None else x - end for end in ends] for ends in ranges]
+        if len(ranges) == 1:
+            return all_of(self.holds(gap, sign) for gap, sign in zip(gaps[0], "><", strict=True) if gap is not None)
+        product = self.work.field.product(gap for pair in gaps for gap in pair if gap is not None)
+        return bool(ranges) and self.holds(product, ">" if ranges[-1][1] is None else "<")
+
     def _compared(self, value: Expr, signs: Signs) -> Statement:
         return _atom(value, signs, possible_signs(self.work.assumptions, self.work.names.resolve(value)))
 

@@ -54,8 +54,9 @@ Poles = dict[Mode, int]  # each mode with its multiplicity
 class Spectrum:
     """The modes of one problem. Zero is always among them, since a step input brings it in."""
 
-    def __init__(self, work: Workspace, hints: Sequence[Polynomial] = ()) -> None:
-        self.work = work
+    def __init__(self, work: Workspace, hints: Sequence[Polynomial] = (), *, splits: bool = False) -> None:
+        """`splits` makes a mode of each real root and each pair that is found as a number."""
+        self.work, self._splits = work, splits
         self._hints = hints  # polynomials that may share some roots of an irreducible factor, but not all
         self.modes: list[Mode] = []
         self.multiplicities: Poles = {}
@@ -71,6 +72,8 @@ class Spectrum:
             ends = [[field.number(sign), field.one] for sign in (-1, 1)] if work.in_numbers and work.x_index else []
             norms = [norm for x in basis for norm in self._norm_factors(x)]
             found = self._coprime(found, [*self._hints, *ends, *norms])
+        if self._splits:
+            found = [part for p in found for part in self._real_factors(p)]
         for polynomial in found:
             value = field.expect(polynomials.evaluate(polynomial, work.x))
             self.modes.append(Mode(work, polynomial, [factor for factor in value.powers if factor.outer]))
@@ -85,6 +88,10 @@ class Spectrum:
                     self.multiplicities[mode] = self.multiplicities.get(mode, 0) + order * count
             products.append(product)
         return products
+
+    def _real_factors(self, p: Polynomial) -> list[Polynomial]:
+        roots = eigenvalues_of(self.work, p) if is_numerical(self.work, p) else []
+        return [e.polynomial for e in roots] if len(roots) > 1 else [p]
 
     def _needs_numbers(self, mode: Mode) -> bool:
         """Tell whether the roots of a mode of fractions have no short formula, and no other mode holds a symbol."""

@@ -6,9 +6,6 @@ from itertools import zip_longest
 from symctl.algebra.field import Ratio
 from symctl.algebra.workspace import Workspace
 from symctl.errors import SymctlError
-from symctl.numeric.calculator import Calculator
-from symctl.numeric.evaluation import Evaluator
-from symctl.symbols import entries, symbols_in
 
 Polynomial = Sequence[Ratio]
 
@@ -67,24 +64,14 @@ def gcd(work: Workspace, p: Polynomial, q: Polynomial) -> Polynomial:
 
 
 def _are_plainly_coprime(work: Workspace, p: Polynomial, q: Polynomial) -> bool:
-    """Euclid's steps swell on many generators, so first see whether the resultant is not zero at one point."""
-    field = work.field
-    inside = [field.generators[i] for i in {i for c in (*p, *q) for i in c.generators}]
-    if work.in_numbers and inside and all(x.value.is_Symbol and not (x.suspect or x.square) for x in inside):
-        above, below = ([field.number(field.at_random(c)) for c in side] for side in (p, q))
-        return bool(above[-1] and below[-1]) and len(gcd(work, above, below)) == 1
-    if len(inside) < (1 if work.in_numbers else 3):
+    """Euclid's steps swell on many generators, so first take them on numbers, at one point."""
+    if len({i for c in (*p, *q) for i in c.generators}) < (1 if work.in_numbers else 3):
         return False
-    written, found = [list(map(work.write, side)) for side in (p, q)], []
-    evaluator = Evaluator(next(work.assumptions.points(symbols_in(entries(written)))))
-    for calculator in (Calculator(evaluator, bits) for bits in (200, 400)):
-        try:
-            a, b = (list(map(calculator.number, side)) for side in written)
-        except SymctlError:
-            return False
-        rows = [[*[0] * i, *x, *[0] * (len(y) - 2 - i)] for x, y in ((a, b), (b, a)) for i in range(len(y) - 1)]
-        found.append(calculator.determinant(calculator.context.matrix(rows)))
-    return bool(abs(found[0] - found[1]) * 2**20 < abs(found[1]))
+    try:
+        above, below = ([work.at_a_point(c) for c in side] for side in (p, q))
+    except (SymctlError, ZeroDivisionError):
+        return False
+    return bool(above[-1] and below[-1]) and len(gcd(work, above, below)) == 1
 
 
 def inverse(work: Workspace, p: Polynomial, modulus: Polynomial) -> Polynomial:

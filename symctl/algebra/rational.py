@@ -29,7 +29,7 @@ def workspace(scope: Scope, expressions: Iterable[Expr], *, discrete: bool = Tru
 class Rational:
     """A rational function of the workspace's variable, in lowest terms."""
 
-    def __init__(self, work: Workspace, value: Ratio) -> None:
+    def __init__(self, work: Workspace, value: Ratio, *, splits: bool = False) -> None:
         self.work = work
         field, factorer = work.field, work.factorer
         self._origin = field.variables[work.x_index]
@@ -41,7 +41,7 @@ class Rational:
         if order > (limit := MAX_POLES if work.in_numbers else 2 * MAX_STATES):
             raise CannotDeriveError(f"The denominator is of degree {order}; the limit is {limit}.")
         hints = [p for p in above.values() if len(p) <= (MAX_FACTORED_DEGREE if work.in_numbers else 4)]
-        self.spectrum = Spectrum(work, hints)
+        self.spectrum = Spectrum(work, hints, splits=splits)
         powers = {factor: -value.powers[factor] for factor in below}
         monic = [polynomials.monic(work, block) for block in below.values()]
         for (factor, block), product in zip(below.items(), self.spectrum.factor(monic), strict=True):
@@ -54,6 +54,11 @@ class Rational:
     def of(cls, scope: Scope, expression: Expr, *, discrete: bool = True) -> Rational:
         work = workspace(scope, [expression], discrete=discrete)
         return cls(work, work.read(expression))
+
+    def in_factors(self) -> Rational:
+        """Return it with a mode for each real pole and each pair, as partial fractions need it."""
+        is_split = all(mode.is_named or len(mode.eigenvalues) == 1 for mode in self.poles)
+        return self if is_split else Rational(self.work, self.value, splits=True)
 
     def _blocks(self, value: Ratio, sign: int) -> dict[Factor, Polynomial]:
         field = self.work.field
@@ -168,9 +173,9 @@ class Rational:
     def partial_fractions(self) -> Expr:
         """Return z times the partial fractions of the function over z, as the table of pairs needs them."""
         self.check_causal()
-        work, terms = self.work, []
-        over_z = self.value / work.x
-        for mode, (numerator, order) in Signals(self.spectrum).principal_parts(over_z).items():
+        function, work, terms = self.in_factors(), self.work, []
+        over_z = function.value / work.x
+        for mode, (numerator, order) in Signals(function.spectrum).principal_parts(over_z).items():
             for power in range(order, 0, -1):
                 numerator, rest = polynomials.divide(work, numerator, mode.polynomial)
                 if rest:

@@ -12,12 +12,12 @@ from symctl.algebra.field import Field, Generator, Ratio
 from symctl.algebra.form import Form
 from symctl.algebra.names import LONG
 from symctl.algebra.scope import Scope
-from symctl.errors import InputError
+from symctl.errors import CannotDeriveError, InputError
 from symctl.numeric import named, reals
 from symctl.numeric.isolated import Roots
 from symctl.numeric.named import NamedNumber
 from symctl.numeric.reals import Number
-from symctl.symbols import nodes, s, spell, symbols_in, z
+from symctl.symbols import nodes, replace, s, spell, symbols_in, z
 
 MAX_FACTORED_DEGREE = 12  # of a polynomial of fractions that is factored exactly, in a problem with numbers
 MAX_SHORT_RADICAND = 200
@@ -47,6 +47,7 @@ class Workspace:
         self.form = Form(self.factorer)
         self.given = set(nodes(expressions))
         self.in_numbers = any(isinstance(x, NamedNumber) for x in self.given)  # a constant is a number, no generator
+        self._expressions, self._point, self._at_point = expressions, dict[Symbol, Expr](), dict[int, Number]()
         self._roots: dict[tuple[Number, ...], Roots] = {}
         self._values: dict[Expr, Ratio] = {}
         self.nonzero: dict[object, bool] = {}  # what has been tried to be proved not to vanish, and with what result
@@ -127,6 +128,23 @@ class Workspace:
                 numbers, distinct=distinct, irreducible=len(numbers) <= MAX_FACTORED_DEGREE + 1
             )
         return self._roots[numbers]
+
+    def at_a_point(self, value: Ratio) -> Ratio:
+        """Return a value as a number, at one point that respects the assumptions. It must be real there."""
+        return self.field.number(self.field.at(value, self._generator_at_point))
+
+    def _generator_at_point(self, index: int) -> Number:
+        if index not in self._at_point:
+            written = self.write(self.field.power(self.field.variables[index]))
+            for symbol, value in next(
+                self.assumptions.points(symbols_in([*map(self.names.resolve, self._expressions), written]))
+            ).items():
+                self._point.setdefault(symbol, value)
+            number = named.of(replace(written, self._point))
+            if number is None:
+                raise CannotDeriveError(f"{spell(written)} is complex.")
+            self._at_point[index] = number
+        return self._at_point[index]
 
     def _read_root(self, expression: Expr) -> Ratio:
         square = self.read(expression.base)

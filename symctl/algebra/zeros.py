@@ -15,7 +15,7 @@ from symctl.algebra.rational import Rational, workspace
 from symctl.algebra.scope import Scope
 from symctl.numeric.assumptions import SIGNS, Assumptions
 from symctl.numeric.calculator import Calculator, exact
-from symctl.numeric.evaluation import UNKNOWN, Crossing, Evaluator
+from symctl.numeric.evaluation import UNKNOWN, Crossing, Evaluator, is_implicit
 from symctl.numeric.waves import BITS, Undecided, Waves
 from symctl.symbols import entrywise, holders, nodes, replace, size, statement, symbols_in, z
 
@@ -83,7 +83,8 @@ def solution_set(logic: Logic, claim: Statement, x: Symbol) -> tuple[Any, list[A
         return S(not (is_bound and is_numeric and all(_holds_at(a, x, end) for a in atoms)))
 
     def named(end: Expr) -> Expr:
-        is_plain = size(end) <= _MAX_END and not any(_is_implicit(node) for node in nodes([end]))
+        is_plain = size(end) <= _MAX_END and not any(is_implicit(node) for node in nodes([end]))
+        is_plain = is_plain or (not work.scope.closed_forms and not symbols_in([end]))  # it becomes a named number
         if isinstance(end, Max | Min) and not is_plain:
             return end.func(*map(named, end.args), evaluate=False)
         return end if is_plain else work.names.define((f"{x.name}_end", "c"), end)
@@ -108,10 +109,6 @@ def _assumed(assumptions: Assumptions, x: Symbol) -> list[Atom]:
 
 def _is_polynomial(f: Expr, x: Symbol) -> bool:
     return all(y == x or y.is_Add or y.is_Mul or (y.is_Pow and y.exp.is_Integer and y.exp > 0) for y in holders(f, x))
-
-
-def _is_implicit(node: Expr) -> bool:
-    return isinstance(node, Crossing) or "Root" in type(node).__name__
 
 
 def _holds_at(atom: Atom, x: Symbol, value: Expr) -> bool:

@@ -33,8 +33,9 @@ def derive(
             raise InputError("JSON has no steps. Choose another format, or use report.steps in Python.")
         report = given_as.report_for(context, problem or [])
         names = ",".join(only) if only else None
-        check = report.verify(max(digits or 0, _CONFIRMED_DIGITS), names)
-        page = report._page(names, check, ",".join(by or []) if steps or by else None)
+        is_data = style is Format.json
+        check = report.verify(max(digits or 0, _CONFIRMED_DIGITS), names if names or is_data else report._shown())
+        page = report._page(names, check, ",".join(by or []) if steps or by else None, is_data=is_data)
         if style is Format.text:
             text = terminal.text(page, shutil.get_terminal_size().columns)
         else:

@@ -33,16 +33,19 @@ _MAX_WITH_PI = 4  # the same for a plant or a period that is typed with pi or a 
 class Sampled:
     """What the results for one plant and one period share. Results hold names, which `work.names` writes out."""
 
-    def __init__(self, system: StateSpace, period: Expr, scope: Scope, others: Iterable[Expr] = ()) -> None:
+    def __init__(
+        self, system: StateSpace, period: Expr, scope: Scope, others: Iterable[Expr] = (), *, splits: bool = False
+    ) -> None:
+        """`splits` takes the roots as numbers, and makes a mode of each real one and each pair."""
         self.system = system
         self.period = period
         self.n = system.A.rows
         self.work = work = Workspace([*system._expressions(), period, *others], scope)
-        if _is_long_in_closed_form(system, period):
+        if splits or _is_long_in_closed_form(system, period):
             work.use_numbers()
         self.A, self.B, self.C, self.D = (matrices.read(work, getattr(system, name)) for name in "ABCD")
         work.read(period)  # a radical in it must be in the field before the eigenvalues look for theirs
-        self.spectrum = Spectrum(work, self._partial_polynomials() if work.field.has_identities else ())
+        self.spectrum = Spectrum(work, self._partial_polynomials() if work.field.has_identities else (), splits=splits)
         self.resolvent = matrices.resolvent(work, self.A, self.spectrum.factor)
         if not symbols_in(system.A) and self._has_untidy_roots():
             work.use_numbers()

@@ -11,7 +11,7 @@ from sympy import Dummy, Expr, Symbol
 
 from symctl.algebra.identities import proves_equal
 from symctl.errors import InputError
-from symctl.homework import asides, labels, samples
+from symctl.homework import asides, equations, labels, samples
 from symctl.homework.asides import without_asides
 from symctl.homework.claimed import claims_in, read_claim
 from symctl.homework.excerpts import MAX_PAGE, excerpt, from_table
@@ -59,6 +59,9 @@ def read_answer(given: Any, question: Question) -> list[Answer]:
     alone = partial(reading, Layout([], {}, [], None))
     if isinstance(given, str) and (period := stated_period(given)) not in (None, "open"):
         asides.check_period(question, alone().scalar(period))
+    if question.result.is_equation:
+        formula = partial(read_formula, question, "", equations.as_transfer_function(text))
+        return [_best(formula, question, alone, text)]
     text = without_asides(text if question.is_claim else from_table(text, question), question, alone)
     text, *again = claims_in(text, question) if question.is_claim else [text]
     layout = Layout.of(text, is_claim=question.is_claim)

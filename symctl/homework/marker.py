@@ -61,5 +61,9 @@ class Marker:
     def _revealed(self, verdict: Verdict, question: Question) -> Verdict:
         if not self._reveal or verdict.status == CORRECT:
             return verdict
-        right = Spelled(f"none. {question.failure}") if question.failure else question.spelled(question.exact)
+        right = (
+            Spelled(f"none. {question.failure}")
+            if question.failure
+            else question.spelled(question.shown, decimals=question.problem.decimals)
+        )
         return replace(verdict, _right=right if right.text else Spelled("too long for one line; see symctl derive."))

@@ -5,14 +5,15 @@ from fractions import Fraction
 from math import log10
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, MatrixBase, Mul, Rational, S, exp, eye, factorial
+from sympy import Eq, Expr, ImmutableMatrix, MatrixBase, Mul, Rational, S, exp, eye, factorial
 
+from symctl.control.difference_equation import transfer_function_of
 from symctl.homework.comparing import Test
 from symctl.homework.properties import Model, as_matrix, by_definition, equal, transfer
 from symctl.homework.question import Question
 from symctl.problems.matrix_problem import MatrixProblem
 from symctl.problems.signal_problem import SignalProblem
-from symctl.symbols import entries, entrywise, replace, s, z
+from symctl.symbols import entries, entrywise, replace, s, statement, z
 
 HINTS = {
     "feedback_sign": "The sign of the feedback is reversed: the law here is {law}.",
@@ -21,6 +22,7 @@ HINTS = {
     "gamma_not_integrated": "G is the integral of exp(A t) B over one period, not its value at the end.",
     "lower_limit_dropped": "In the integral for G, the value at the lower limit t = 0 must be subtracted.",
     "elementwise_exp": "A function of a matrix, such as exp(A T), is not taken entry by entry.",
+    "earlier_outputs_sign": "The earlier outputs change sign when they move to the right side.",
     "transposed": "Rows and columns are swapped.",
     "entry_sign": "Only a sign is wrong.",
     "constant_factor": "It is off by a constant factor.",
@@ -61,6 +63,10 @@ def _outcomes(question: Question, m: Model) -> Iterator[tuple[str, Any]]:
             )
     if isinstance(p, SignalProblem) and p.key == "Fs" and name == "Fz":
         yield from (("continuous_instead_of_sampled", p.signal.xreplace({s: x})) for x in (s, z))
+    if question.result.is_equation:
+        output, right = question.shown.args
+        turned = replace(right, {x: -x for x in right.atoms(output.func)})
+        yield "earlier_outputs_sign", transfer_function_of(statement(Eq, output, turned))
     if name == "closed_loop":
         yield "feedback_sign", 2 * m["F"] - m[name]
     if name == "closed_loop_Gz":

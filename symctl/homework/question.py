@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import ConditionSet, CRootOf, Expr, I, MatrixBase, S, Set, Symbol
 
+from symctl.control.difference_equation import transfer_function_of
 from symctl.errors import CannotDeriveError
 from symctl.homework.comparing import Comparer
 from symctl.homework.verdict import Spelled
@@ -15,6 +16,7 @@ from symctl.notes.plain import Plain
 from symctl.notes.printer import Printer
 from symctl.notes.statements import clauses
 from symctl.numeric.evaluation import Crossing, Det, Root
+from symctl.numeric.named import NamedNumber
 from symctl.problems import presentation
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
@@ -33,7 +35,10 @@ class Question:
         self.failure = solution.failure(result)
         if isinstance(self.failure, CannotDeriveError):
             raise CannotDeriveError(f"{self.name} cannot be checked. {self.failure}")
-        self.exact: Any = None if self.failure else solution.exact(result)
+        self.shown: Any = None if self.failure else solution.exact(result)  # as it is revealed
+        self.exact: Any = transfer_function_of(self.shown) if result.is_equation and not self.failure else self.shown
+        if result.is_equation and getattr(getattr(self.problem, "plant", None), "forcing", 0) != 0:
+            raise CannotDeriveError(f"{self.name} cannot be checked. The problem gives it.")
         self.symbols = symbols_in(entries(self.exact) if self.exact is not None else [])  # those of the result
         self.index = self.problem.index if result.is_sequence else None
         if not self.failure:
@@ -77,7 +82,7 @@ class Question:
     def unexpanded(self) -> list[type]:
         """Which of Det and Root an answer may hold, because the result does too."""
         inside = list(nodes(entries(self.exact))) if self.exact is not None else []
-        kinds = {Det: (Det,), Root: (Root, CRootOf, Crossing)}
+        kinds = {Det: (Det,), Root: (Root, CRootOf, Crossing, NamedNumber)}
         return [kind for kind, signs in kinds.items() if any(isinstance(x, signs) for x in inside)]
 
     def spelled(self, value: Any, *, decimals: bool = False) -> Spelled:
@@ -98,6 +103,8 @@ class Question:
             return f"[{', '.join(self._spelled(spell, x) for x in value)}]"
         if not is_statement(value):
             return spell(value)
+        if self.result.is_equation:
+            return spell.relation(value)
         parts = []
         for words, claims in clauses(value, self.label):
             joined = f" {spell.word('and')} ".join(

@@ -29,6 +29,8 @@ _BUILT_ON_GAIN = ("u_gains", "u_moves", "reference_gain", "compensator")
 
 def as_read(question: Question, answer: Answer) -> Spelled:
     value = answer.value
+    if question.result.is_equation:
+        return _echo(answer.text)
     if question.is_claim:
         (word, claim), *rest = value
         if question.variable is not None:

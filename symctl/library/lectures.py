@@ -21,8 +21,9 @@ from symctl.problems.methods.checking import DIGITS
 from symctl.problems.methods.table import methods_of, plain_name, worked
 from symctl.problems.methods.working import Method, Working
 from symctl.problems.problem import Problem
-from symctl.problems.results import chosen, look_up
+from symctl.problems.results import look_up
 from symctl.problems.results.result import Result
+from symctl.problems.selection import shown
 from symctl.problems.showing import STEPS, Look, Workings
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import METHODS, SystemProblem
@@ -37,9 +38,10 @@ _QUESTIONS = {
     "rows": "Draw up Jury's table.",
     "outside": "How many roots lie outside the unit circle?",
     "on_circle": "How many roots lie on the unit circle?",
-    "first_column": "List the first entries of the rows that the table finds.",
+    "first_column": "Build Jury's table and give its first column.",
     "a_coeffs": "Find the coefficients of the outputs in the recurrence, the latest sample first.",
     "b_coeffs": "Find the coefficients of the inputs in the recurrence, the latest sample first.",
+    "difference_equation": "Write the difference equation, solved for the latest output.",
     "roc_radius": "Where does the series converge?",
     "pathological_periods": "At which periods does sampling cost reachability or observability?",
     "Step response": "Find the overshoot, the rise time and the settling time, and compare with the rules of thumb.",
@@ -117,7 +119,7 @@ def _results(problem: Problem, only: Selection) -> list[Result]:
         left_out |= {"a_coeffs", "b_coeffs"}
     if isinstance(problem, SystemProblem) and problem.is_plain and problem.order > 2:
         left_out.add("closed_loop")
-    return [x for x in chosen(problem, only) if only is not None or x.name not in left_out]
+    return [x for x in shown(problem, only) if only is not None or x.name not in left_out]
 
 
 def _model(problem: Problem, page: Page) -> list[Sentence]:
@@ -133,7 +135,8 @@ def _model(problem: Problem, page: Page) -> list[Sentence]:
     period = "{}" if problem.period.is_Symbol else "$T$ = {}"
     found = [Sentence(opening * isinstance(problem.plant, StateSpace))]
     if problem.is_continuous:
-        how = "The plant stands behind a " if problem.method in ("zoh", "foh") else "The plant is discretised by "
+        what = presentation.subject(problem).lower().replace("loop", "plant")
+        how = f"The {what} stands behind a " if problem.method in ("zoh", "foh") else f"The {what} is discretised by "
         words = f"{how}{'the ' * problem.method.endswith('euler')}{METHODS[problem.method]}, with period {period}"
         has_states = problem.is_plain and any(x.name in ("F", "G") for x in page.sections)
         found.append(Sentence(f"{words}, so that {discrete}." if has_states else f"{words}.", [problem.period]))
@@ -151,9 +154,14 @@ def _model(problem: Problem, page: Page) -> list[Sentence]:
     return found
 
 
-def _task(section: Section, methods: Sequence[Method]) -> str:
-    title, label = section.title, str(section.formula.label)
-    if section.name in _QUESTIONS or title.endswith("?"):
+def _task(problem: Problem, section: Section, methods: Sequence[Method]) -> Sentence:
+    title, label, values = section.title, str(section.formula.label), []
+    if section.name == "gain_range":
+        outcome = (
+            "is the loop stable" if isinstance(problem, LoopProblem) else "do all roots lie inside the unit circle"
+        )
+        task, values = f"For which {{}} {outcome}?", [problem.varied]
+    elif section.name in _QUESTIONS or title.endswith("?"):
         task = _QUESTIONS.get(section.name, title)
     elif section.name == "samples":
         task = f"Find the first {len(section.exact or ())} samples."
@@ -167,7 +175,7 @@ def _task(section: Section, methods: Sequence[Method]) -> str:
         is_named = "$" in head or section.cell or re.fullmatch("[a-z ]{2,}", label)
         task = f"Find the {head.replace('z-t', '$z$-t')}{f' ${label}$' * (not is_named)}{comma}{rest}."
     phrases = [x.phrase for x in methods if x.phrase]
-    return task + f" Do it by {', and by '.join(phrases)}." * bool(phrases)
+    return Sentence(f"{task} Do it by {', and by '.join(phrases)}." if phrases else task, values)
 
 
 def page(solution: Solution, look: Look, wishes: Wishes) -> Page:
@@ -175,18 +183,19 @@ def page(solution: Solution, look: Look, wishes: Wishes) -> Page:
     results, is_sheet = _results(problem, wishes.only), wishes.exercises or wishes.solutions
     found = workings(solution, results, wishes.methods)
     check = verify_existing(solution, results, max(look.digits or 0, DIGITS))
-    shown = presentation.page(solution, results, look, check, found)
-    shown = replace(shown, subject=presentation.subject(problem), model=_model(problem, shown))
-    for section in (x for x in shown.sections if x.name == "stable"):
+    notes = presentation.page(solution, results, look, check, found, is_brief=wishes.only is None)
+    notes = replace(notes, subject=presentation.subject(problem), model=_model(problem, notes))
+    for section in (x for x in notes.sections if x.name == "stable"):
         section.title = _QUESTIONS["stable"]
     if is_sheet:
+        notes = replace(notes, sections=[x for x in notes.sections if x.name != "sampled_system"])
         asked = {x.name: [m for m, _ in found.get(x, ())] for x in _asked(problem, results, wishes.methods)}
-        tasks = [_task(section, asked.get(section.name, ())) for section in shown.blocks()]
-        shown = replace(shown, tasks=tasks, has_solutions=wishes.solutions)
+        tasks = [_task(problem, section, asked.get(section.name, ())) for section in notes.blocks()]
+        notes = replace(notes, tasks=tasks, has_solutions=wishes.solutions)
     if wishes.pairs:
         period = problem.period if problem.period.is_Symbol and problem.period.name not in ("a", "b", "omega") else T
-        shown = replace(shown, pairs=pairs.derived(pairs.USUAL, period, look.notation)._table())
-    return shown
+        notes = replace(notes, pairs=pairs.derived(pairs.USUAL, period, look.notation)._table())
+    return notes
 
 
 def _figures(report: Report, wishes: Wishes, path: Path | None) -> tuple[list[Any], dict[str, bytes]]:

@@ -25,6 +25,7 @@ from symctl.problems.given_plant import as_system
 from symctl.problems.problem import Problem
 from symctl.problems.results import chosen, look_up
 from symctl.problems.results.result import Result
+from symctl.problems.selection import shown
 from symctl.problems.showing import Look
 from symctl.problems.solution import Solution
 from symctl.problems.verification import Verification, verify_existing
@@ -66,7 +67,9 @@ class Report:
         self._used[result] = None
         if own := {Symbol(symbol.name): symbol for symbol in self._problem.own}:
             value = entrywise(lambda entry: replace(entry, own), value)
-        value = value if self._look.digits is None or result.is_count else Decimals(self._look.digits).of(value)
+        if self._look.digits is not None and not result.is_count:
+            decimals, is_roots = Decimals(self._look.digits), result.name in ("poles", "zeros", "eigenvalues", "roots")
+            value = decimals.roots(value) if is_roots else decimals.of(value)
         if isinstance(value, BooleanAtom | Str):
             return value.name if isinstance(value, Str) else bool(value)
         return Matrix(value) if isinstance(value, MatrixBase) else value
@@ -100,6 +103,11 @@ class Report:
 
     def _in_use(self, solution: Solution) -> list[Result]:
         return list(dict.fromkeys([*chosen(solution.problem, None), *self._used]))
+
+    def _shown(self) -> list[str]:
+        """Return the names of the results that a page for people shows unasked."""
+        with self._solutions.lent() as solution:
+            return [result.name for result in shown(solution.problem, None)]
 
     def _with_look(self, look: Look) -> Report:
         report = Report(self._solution, look)
@@ -158,9 +166,10 @@ class Report:
         notation = self._look.notation.changed(settings, names)
         presentation.fitted(notation, self._problem)
         look = self._look._replace(notation=notation)
-        if notation.sign in (None, getattr(self._problem, "sign", notation.sign)):
-            return self._with_look(look)
-        return Report(Solution(dataclasses.replace(self._problem, sign=notation.sign)), look)  # type: ignore[call-arg]
+        problem = self._problem.in_closed_forms(notation.numbers == "exact")
+        if notation.sign not in (None, getattr(problem, "sign", notation.sign)):
+            problem = dataclasses.replace(problem, sign=notation.sign)  # type: ignore[call-arg]
+        return self._with_look(look) if problem is self._problem else Report(Solution(problem), look)
 
     def verify(self, digits: int = 50, only: Selection = None) -> Verification:
         """Recompute the results with mpmath, from their definitions, and compare. One that does not exist is left out.
@@ -294,15 +303,22 @@ class Report:
             notation = presentation.fitted(self._look.notation, solution.problem)
             return plot_kinds.plot(solution, kind, ax, samples, notation)
 
-    def _page(self, only: Selection = None, check: Verification | None = None, methods: str | None = None) -> Page:
-        """With `methods`, even if it names none, the page has steps."""
+    def _page(
+        self,
+        only: Selection = None,
+        check: Verification | None = None,
+        methods: str | None = None,
+        *,
+        is_data: bool = False,
+    ) -> Page:
+        """With `methods`, even if it names none, the page has steps. One that `is_data` has all the main results."""
         with self._solutions.lent() as solution:
-            results, workings = chosen(solution.problem, only), None
+            results, workings = (chosen if is_data else shown)(solution.problem, only), None
             if methods is not None:
                 from symctl.library import lectures
 
                 workings = lectures.workings(solution, results, methods)
-            return presentation.page(solution, results, self._look, check, workings)
+            return presentation.page(solution, results, self._look, check, workings, is_brief=only is None)
 
     def __str__(self) -> str:
         return terminal.text(self._page())

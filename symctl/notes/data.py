@@ -10,9 +10,8 @@ from sympy.logic.boolalg import BooleanAtom
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.notes.page import Equation, Page, Section
 from symctl.notes.plain import Plain, Python
-from symctl.symbols import entries, is_statement, size
-
-_MAX_NODES = 2_000_000
+from symctl.numeric.named import written_out
+from symctl.symbols import entrywise, is_statement
 
 
 def json(page: Page) -> str:
@@ -23,7 +22,7 @@ def json(page: Page) -> str:
             given["ode"] = Plain().equation(item)
         else:
             equated = "" if isinstance(item.label, str) else f"{spell(item.label)} = "
-            value = _value(spell, item.value)
+            value = _value(spell, item.value if item.data is None else item.data)
             given[item.key or str(item.label)] = equated + value if equated else value
     check = page.check
     document = {
@@ -44,14 +43,14 @@ def json(page: Page) -> str:
 
 
 def _result(spell: Python, section: Section) -> dict[str, Any]:
-    failure, sizes = section.failure, dict[Any, int]()
-    if not failure and sum(size(entry, sizes) for entry in entries(section.exact)) > _MAX_NODES:
+    failure, (value, decimal) = section.failure, section.data()
+    if not failure and value is None:
         failure = CannotDeriveError("Without its where-lines this result is too long to write. Use another format.")
     kind = "does_not_exist" if isinstance(failure, DoesNotExistError) else "cannot_derive"
     return {
-        "value": None if failure else _value(spell, section.exact),
-        "decimal": None if section.decimal is None else _value(spell, section.decimal),
-        "conditions": list(map(spell.relation, section.conditions)),
+        "value": None if failure else _value(spell, value),
+        "decimal": None if decimal is None else _value(spell, decimal),
+        "conditions": [spell.relation(entrywise(written_out, x)) for x in section.conditions],
         "remarks": [remark.spelled(str, spell) for remark in section.remarks],
         "error": failure and {"kind": kind, "message": str(failure)},
     }

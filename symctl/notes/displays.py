@@ -1,12 +1,14 @@
 """Rows of displayed mathematics in LaTeX, aligned at their ampersands and no wider than the page."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from sympy import Expr, MatrixBase
 
+from symctl.notes.fractions import common_divisor
 from symctl.notes.latex import Latex
+from symctl.notes.numbers import with_pairs
 from symctl.notes.page import Equation, Formula, Line
 
 _MAX_COLUMNS = 10  # of amsmath's bmatrix
@@ -17,6 +19,7 @@ _RELATIONS = {"~": r"\approx", **Latex.relations, "=": "="}
 class Paper(NamedTuple):
     width: float  # in characters
     height: float  # the lines of a matrix, which cannot break across pages; a row with fractions counts 2.3
+    is_slide: bool = False
 
 
 class Displays:
@@ -57,7 +60,8 @@ class Displays:
     def _left(self, label: str, value: Any) -> float:
         """Return the room that a label may need, which is more if it gets the subscripts of entries."""
         is_split = isinstance(value, MatrixBase | list) and not (
-            isinstance(value, MatrixBase) and self.fits(self._whole(value), self._room(self.spell.width(label)))
+            isinstance(value, MatrixBase)
+            and any(self.fits(x, self._room(self.spell.width(label))) for x in self._spellings(value))
         )
         return self.spell.width(self.spell.entry(label, 1, 1) if is_split else label) + is_split
 
@@ -70,6 +74,7 @@ class Displays:
             named = ((rf"{label}\ {i}", Formula("", part)) for i, part in enumerate(value, 1))
             return [row for name, part in named for row in self._formula(name, part, relation, left)]
         if isinstance(value, list):
+            value = with_pairs(value)
             whole = ",\\ ".join(map(spell, value)) or r"\text{none}"
             if self.fits(whole, self._room(left)):
                 return [f"{label} &{relation} {whole}"]
@@ -83,8 +88,9 @@ class Displays:
     def _value(self, label: str, value: Any, relation: str, tail: str, left: float) -> list[str]:
         if not isinstance(value, MatrixBase) or len(value) == 1:
             return self.broken(label, value[0] if isinstance(value, MatrixBase) else value, relation, tail, left)
-        if self.fits(whole := self._whole(value), self._room(left)):
-            return [f"{label} &{relation} {whole}"]
+        for whole in self._spellings(value):
+            if self.fits(whole, self._room(left)):
+                return [f"{label} &{relation} {whole}"]
         rows = [
             row
             for i, entries in enumerate(value.tolist(), 1)
@@ -95,6 +101,11 @@ class Displays:
         return rows + [rf"&\text{{The other entries of this ${value.rows} \times {value.cols}$ matrix are 0.}}"] * (
             0 in value
         )
+
+    def _spellings(self, matrix: MatrixBase) -> Iterator[str]:
+        if shared := common_divisor(matrix):
+            yield f"{self.spell(1 / shared[0])} {self._whole(shared[1])}"
+        yield self._whole(matrix)
 
     def broken(self, label: str, value: Expr, relation: str, tail: str = "", left: float = 0) -> list[str]:
         room = self._room(max(left, self.spell.width(label))) - self.spell.width(tail)
@@ -126,8 +137,9 @@ class Displays:
         spell, room, label = self.spell, self._room(left), self.spell(line.first)
         rows = self.broken("", line.first, "", "", left) if stands_alone else []
         may_join = is_split = False
+        is_repeated = self.paper.is_slide and not stands_alone  # a slide may end after any row
         for i, (sign, side) in enumerate(line.rest):
-            relation, head = _RELATIONS[sign], "" if rows and not is_split else label
+            relation, head = _RELATIONS[sign], "" if rows and not (is_split or is_repeated) else label
             is_needed = i >= line.needed or (i == len(line.rest) - 1 and len(rows) <= stands_alone)
             if may_join and self.fits(joined := f"{rows[-1].partition('&')[2]} {relation} {spell(side)}", room + 3):
                 rows[-1] = f"{rows[-1].partition('&')[0]}&{joined}"

@@ -11,6 +11,7 @@ from sympy import Expr, Float
 
 from symctl.notes.displays import Displays, Paper
 from symctl.notes.latex import Latex, escape
+from symctl.notes.numbers import is_rounded
 from symctl.notes.page import Definition, Formula, Page, Roots, Section, Sentence, Table, Worked, Zero, grouped
 from symctl.notes.plain import printable
 from symctl.notes.statements import clauses
@@ -44,7 +45,7 @@ class Document(ABC):
 
     def __init__(self, page: Page, paper: Paper = FRAGMENT, decimals: bool = False) -> None:
         self.page, self.paper = page, paper
-        self.spell = Latex(page.spellings, page.last_symbols, decimals, page.notation)
+        self.spell = Latex(page.spellings, page.last_symbols, decimals or page.typed_decimals, page.notation)
         self._rows = Displays(self.spell, paper)
 
     @abstractmethod
@@ -73,9 +74,9 @@ class Document(ABC):
     def figure(self, file: str, caption: Sentence) -> str: ...
 
     @cached_property
-    def _as_typed(self) -> "Document":
-        """Where decimals were typed, 1/10 is written as 0.1."""
-        return type(self)(self.page, self.paper, True) if self.page.typed_decimals else self
+    def _in_decimals(self) -> "Document":
+        """Among decimals, 1/10 is written as 0.1."""
+        return type(self)(self.page, self.paper, True)
 
     def joined(self, parts: Iterable[str]) -> str:
         return "\n".join(filter(None, parts))
@@ -91,7 +92,7 @@ class Document(ABC):
 
     def blocks(self) -> list[Block]:
         page, sections = self.page, self.page.blocks()
-        found = [self._as_typed._given()] if page.subject else []
+        found = [self._given()] if page.subject else []
         if page.tasks:
             found.append(Block("Exercises", [self.numbered(list(map(self.prose, page.tasks)))]))
         for n, section in enumerate(sections if page.has_solutions else [], 1):
@@ -111,7 +112,7 @@ class Document(ABC):
     def _given(self) -> Block:
         page, spell = self.page, self.spell
         opening, *closing = map(self.prose, page.model or [Sentence("")])
-        parts = [opening, self._formulas(page.given)]
+        parts = [opening, self._formulas(page.shown_given)]
         if page.realisation:
             parts += ["It is realised as", self._formulas(page.realisation)]
         sentences = closing or [f"Method: {page.method}."] * bool(page.method)
@@ -126,15 +127,16 @@ class Document(ABC):
         return Block(page.subject, [*parts, "\n".join([*sentences, *map(self.typed, page.remarks)])])
 
     def _section(self, section: Section) -> list[str]:
-        parts = [
-            part for worked in section.workings for part in self._as_typed._worked(worked, len(section.workings) > 1)
-        ]
+        parts = [part for worked in section.workings for part in self._worked(worked, len(section.workings) > 1)]
         decimal = None if section.tables or section.is_concluded else section.decimal
+        closing = [self.prose(x.closing) for x in section.workings[-1:] if x.lines]
         if section.failure:
             return [*parts, self.typed(str(section.failure))]
         if section.tables:
             parts += ["In summary,"] * bool(parts and section.cell)
-            parts += [x for i, table in enumerate(section.tables) for x in ["In decimals,"] * i + [self._table(table)]]
+            for i, table in enumerate(section.tables):
+                writer = self._in_decimals if i or section.is_rounded or section.cell else self
+                parts += ["In decimals,", writer._table(table)] if i else [writer._table(table)]
         elif is_statement(section.exact) and not section.is_rounded:
             parts += self._clauses(section.formula, section.conditions, "Answer: " * bool(parts))
         elif section.exact == [] and not section.is_concluded:
@@ -143,18 +145,21 @@ class Document(ABC):
             formula = section.formula
             if decimal is not None and len(short := entries([formula.value, decimal])) == 2 and self._is_short(short):
                 formula, decimal = Formula(formula.label, *short), None
-            parts += [*(x.closing for x in section.workings[-1:] if x.lines), self._formulas([formula])]
+            parts += [
+                *closing,
+                self._formulas([formula], _sign(formula.value)),
+            ]
         parts += self._where(section.where)
         if decimal is not None:
             formula = Formula(section.formula.label, decimal)
             parts += ["In decimals,"] * (not section.is_rounded)
-            opening = "Answer, in decimals: " * bool(section.is_rounded and section.workings)
-            parts += (
-                self._clauses(formula, (), opening)
-                if is_statement(decimal)
-                else [self._formulas([formula], r"\approx")]
-            )
-        return [*parts, *map(self._as_typed.prose, section.remarks)]
+            opening = "Answer: " if section.is_rounded and section.workings else ""
+            if is_statement(decimal):
+                parts += self._in_decimals._clauses(formula, (), opening)
+            else:
+                parts += closing if section.is_rounded else []
+                parts.append(self._in_decimals._formulas([formula], _sign(decimal)))
+        return [*parts, *map(self.prose, section.remarks)]
 
     def _is_short(self, values: Sequence[Expr]) -> bool:
         """Tell whether a value and its decimals can share a line."""
@@ -310,6 +315,10 @@ class MarkdownDocument(Document):
 
     def joined(self, parts: Iterable[str]) -> str:
         return "\n\n".join(filter(None, parts))
+
+
+def _sign(value: Any) -> str:
+    return r"\approx" if is_rounded(value) else "="
 
 
 def _stacked(rows: Sequence[str], *, keeps: bool = False) -> str:

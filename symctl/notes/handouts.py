@@ -14,7 +14,7 @@ from symctl.notes.documents import Block, LatexDocument, MarkdownDocument
 from symctl.notes.page import Page
 
 _ARTICLE = Paper(90, 44)
-_SLIDES = Paper(78, 14)
+_SLIDES = Paper(78, 14, is_slide=True)
 _MARKDOWN = Paper(80, 36)
 _MAX_FRAME = 150  # lines of source; TeX cannot measure a much longer frame before it breaks it
 

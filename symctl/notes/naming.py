@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Add, CRootOf, Expr, MatrixBase, MatrixSymbol, Mul, S, Symbol
 
 from symctl.algebra.names import NUMERATOR, Names
+from symctl.notes.fractions import Signs, flattened
 from symctl.notes.order import power_of_variable
 from symctl.notes.page import Definition, Formula, Roots, Zero
 from symctl.numeric.decimals import Decimals
@@ -28,6 +29,7 @@ class Glossary:
     def __init__(self, names: Names, digits: int) -> None:
         self._names = names.copy()
         self._decimals = Decimals(digits)
+        self._signs = Signs()
         self._shown: dict[Symbol, None] = {}
         self._repeats: dict[Expr, Expr] = {}
         self._places: dict[Expr | None, Entry] = {}
@@ -35,7 +37,8 @@ class Glossary:
 
     def introduce(self, value: Any) -> tuple[Any, list[Definition]]:
         """Return a result as it is best shown, and its where-lines."""
-        value = entrywise(self._with_named_coefficients, self._with_references(value))
+        value = entrywise(lambda x: self._signs(flattened(x)), self._with_references(value))
+        value = entrywise(self._with_named_coefficients, value)
         fresh = [name for name in self._names.used_by(entries(value)) if name not in self._shown]
         bodies = [
             self._names.definitions[name]
@@ -128,13 +131,13 @@ class Glossary:
         if roots:
             return Roots(roots, [Formula(x, value) for x in roots.names if (value := self._decimal(x)) is not None])
         if name in names.functions:
-            return Formula(Call(name, t), names.definitions[name])
+            return Formula(Call(name, t), flattened(names.definitions[name]))
         if self._is_found(name):
             function = _solved_by(name, names.definitions[name])
             is_short = function is not None and size(function, self._sizes) <= _LONG_EQUATION
             return Zero(name, function if is_short else None, self._decimal(name))
         is_radical = not symbols_in([names.definitions[name]]) and size(names.definitions[name]) < _LONG_SUM
-        return Formula(name, names.definitions[name], self._decimal(name) if is_radical else None)
+        return Formula(name, flattened(names.definitions[name]), self._decimal(name) if is_radical else None)
 
     def _is_found(self, name: Symbol) -> bool:
         """Tell whether a name is for a number that was found as a zero, and has no formula worth reading."""

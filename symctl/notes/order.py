@@ -60,6 +60,8 @@ class Order:
 
     def terms(self, total: Expr) -> list[Expr]:
         terms = sorted(total.args, key=self._term_key)
+        if all(map(_delays, terms)):
+            return sorted(terms, key=_delays)
         if any(power_of_variable(term, self._weights) for term in terms) or total.has(I):
             return terms
         ranks = [min(self._named.get(f, len(self._named)) for f in Mul.make_args(x)) for x in terms]
@@ -120,6 +122,8 @@ class Order:
         number, rest = term.as_coeff_Mul()
         is_surd = any(x is S.Pi or (x.is_Pow and x.base.is_Rational and x.is_number) for x in Mul.make_args(rest))
         is_fraction = number.is_Rational and (not self.is_decimal(number) or (is_surd and number.q <= 12))
+        if self.decimals and any(x.is_Pow and x.base.is_Number and x.exp.free_symbols for x in Mul.make_args(rest)):
+            is_fraction = bool(number.is_Integer)  # (10/3) 0.5^k
         top, bottom = (abs(number.p), number.q) if is_fraction else (None, 1)
         above = [abs(number)] if top is None else [Rational(top)] * (top != 1)
         below = [Rational(bottom)] * (bottom != 1)
@@ -161,6 +165,11 @@ class Order:
             return 1, 9, degree, size(base, self._sizes) + base.has(Float), self._spelling(base)
         rank = size(base, self._sizes) if base.is_Add else -self._family.get(base, 0)
         return bool(degree), kind, degree, rank, self._spelling(base)
+
+
+def _delays(term: Expr) -> list[Expr]:
+    """Return by how many samples each signal in a product lags."""
+    return [-x.args[0].as_coeff_Add()[0] for x in Mul.make_args(term) if hasattr(x, "is_sampled")]
 
 
 def _stem(symbol: Symbol) -> str:

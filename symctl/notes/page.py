@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 from symctl.algebra.names import NamedRoots
 from symctl.errors import SymctlError
 from symctl.notes.notation import Notation
+from symctl.notes.numbers import is_rounded, with_pairs
 from symctl.symbols import entries, is_statement, size, spell
 
 
@@ -21,6 +22,7 @@ class Formula(NamedTuple):
     value: Any
     decimal: Expr | None = None
     key: str = ""  # its name in JSON, if that is not the label
+    data: Any = None  # its value in JSON, if that is not the one that is shown
 
 
 class Equation(NamedTuple):
@@ -58,7 +60,7 @@ class Sentence(NamedTuple):
 
     def spelled(self, words: Callable[[str], str], formula: Callable[[Expr], str]) -> str:
         first, *rest = map(words, self.words.split("{}", len(self.values)))
-        values = (", ".join(map(formula, entries(value))) for value in self.values)
+        values = (", ".join(map(formula, with_pairs(entries(value)))) for value in self.values)
         return first + "".join(value + text for value, text in zip(values, rest, strict=True))
 
 
@@ -124,7 +126,8 @@ class Section:
     title: str
     formula: Formula
     exact: Any = None  # with no names in it
-    decimal: Any = None
+    decimal: Any = None  # as it is shown
+    data: Callable[[], tuple[Any, Any]] = lambda: (None, None)  # for JSON: the closed form, and the decimals
     where: Sequence[Definition] = ()  # the names that no earlier section has defined
     conditions: Sequence[Relational] = field(default_factory=list)  # with no names in them
     failure: SymctlError | None = None
@@ -135,6 +138,12 @@ class Section:
     is_rounded: bool = False  # only the decimals are shown, since the exact form would not help a reader
     workings: Sequence[Worked] = ()
     is_concluded: bool = False  # the workings end in the result
+    is_optional: bool = False  # it only repeats, so it is left out where it does not fit
+
+    @property
+    def sign(self) -> str:
+        """What stands between the label and the decimals."""
+        return "~" if is_rounded(self.decimal) else "="
 
     @property
     def short_name(self) -> str:
@@ -172,10 +181,15 @@ class Page:
     check: Any  # a verification, or None
     notation: Notation
     model: Sequence[Sentence] = ()  # what leads up to the given values, and what follows them
-    tasks: Sequence[str] = ()  # one for each block, on an exercise sheet
+    tasks: Sequence[Sentence] = ()  # one for each block, on an exercise sheet
     has_solutions: bool = True
     figures: Sequence[tuple[str, Sentence, str]] = ()  # each with its heading, its caption and its file
     pairs: Worked | None = None  # a table of transforms
+
+    @property
+    def shown_given(self) -> list[Formula | Equation]:
+        """What was given, less what only JSON lists on its own."""
+        return [x for x in self.given if isinstance(x, Equation) or x.value is not None]
 
     def blocks(self) -> list[Section]:
         """Return the sections, with those that share a table made into one."""

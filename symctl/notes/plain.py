@@ -1,6 +1,7 @@
 """Expressions as plain text that can be pasted back, or as Python."""
 
 import builtins
+import re
 from collections.abc import Sequence
 from keyword import iskeyword
 from typing import Any
@@ -48,6 +49,9 @@ class Plain(Printer):
 
     def subscripted(self, name: str, subscript: str) -> str:
         return f"{name}_{subscript if subscript.isalnum() else self.brackets(subscript)}"
+
+    def label(self, text: str) -> str:
+        return super().label(re.sub(r"\^\{([^{}]* [^{}]*)\}", r"^(\1)", text))
 
     def in_label(self, piece: str) -> str:
         return "" if piece in "{}" else printable(piece)

@@ -15,6 +15,7 @@ from sympy.core.relational import Relational
 from symctl.algebra.names import Distinct, NamedRoots
 from symctl.errors import MAX_DIGITS
 from symctl.notes.notation import Notation
+from symctl.notes.numbers import PlusMinus
 from symctl.notes.order import Order, Product
 from symctl.notes.page import Equation
 from symctl.notes.statements import Chain, conjunction
@@ -160,6 +161,9 @@ class Printer(ABC):
             return self.power(*x.args)
         if isinstance(x, Heaviside | KroneckerDelta):
             return self.switch(x)
+        if isinstance(x, PlusMinus):
+            centre = f"{self(x.args[0])} " if x.args[0] != 0 else ""
+            return f"{centre}{self.plus_minus} {self(x.args[1] * I)}"
         if isinstance(x, Det):
             return self.determinant(x)
         if isinstance(x, Entry):

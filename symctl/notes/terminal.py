@@ -8,6 +8,8 @@ from typing import Any
 
 from sympy import Expr, MatrixBase
 
+from symctl.notes.fractions import common_divisor
+from symctl.notes.numbers import PlusMinus, is_rounded, with_pairs
 from symctl.notes.page import (
     Definition,
     Equation,
@@ -33,7 +35,7 @@ _MAX_LINES = 6  # of a side that a derivation can do without
 
 def text(page: Page, width: int = 80) -> str:
     """Return the page in lines of at most that many characters, unless a single number or name is longer."""
-    return _Terminal(page, min(max(width, _NARROWEST), _WIDEST)).render()
+    return _Terminal(page, min(max(width, _NARROWEST), _WIDEST), page.typed_decimals).render()
 
 
 class _Terminal:
@@ -47,7 +49,7 @@ class _Terminal:
         title = self._prose(printable(page.title), "")
         blocks = [[*title, "=" * max(map(len, title))]] if title else []
         blocks += [
-            self._as_typed._given() if page.subject else [],
+            self._given() if page.subject else [],
             *map(self._section, page.blocks()),
             self._conditions(),
             self._pairs(page.pairs) if page.pairs else [],
@@ -57,9 +59,9 @@ class _Terminal:
         return "\n\n".join("\n".join(block) for block in blocks if block)
 
     @cached_property
-    def _as_typed(self) -> "_Terminal":
-        """Where decimals were typed, 1/10 is written as 0.1."""
-        return _Terminal(self.page, self.width, True) if self.page.typed_decimals else self
+    def _in_decimals(self) -> "_Terminal":
+        """Among decimals, 1/10 is written as 0.1."""
+        return _Terminal(self.page, self.width, True)
 
     def _prose(self, text: str, indent: str = _INDENT) -> list[str]:
         return wrap(text, self.width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
@@ -84,7 +86,7 @@ class _Terminal:
     def _given(self) -> list[str]:
         page, spell = self.page, self.spell
         lines = [page.subject]
-        for item in page.given:
+        for item in page.shown_given:
             lines += self._prose(spell.equation(item)) if isinstance(item, Equation) else self._formula(item)
         if page.realisation:
             lines += [f"{_INDENT}realised as", *(line for item in page.realisation for line in self._formula(item))]
@@ -100,26 +102,32 @@ class _Terminal:
 
     def _section(self, section: Section) -> list[str]:
         lines = self._prose(self._spelled(section.title), "")
-        lines += [
-            line for worked in section.workings for line in self._as_typed._worked(worked, len(section.workings) > 1)
-        ]
+        lines += [line for worked in section.workings for line in self._worked(worked, len(section.workings) > 1)]
+        if section.is_optional and max(map(len, lines)) > self.width:
+            return []
         if section.failure:
             return lines + self._prose(printable(str(section.failure)))
         label = section.formula.label
+        closing = [y for x in section.workings[-1:] if x.lines for y in self._prose(self._spelled(x.closing))]
         if section.tables:
             for i, table in enumerate(section.tables):
-                lines += [f"{_INDENT}in decimals"] * bool(i) + self._table(table)
+                writer = self._in_decimals if i or section.is_rounded or section.cell else self
+                lines += [f"{_INDENT}in decimals"] * bool(i) + writer._table(table)
         elif is_statement(section.exact) and not section.is_rounded:
             lines += self._clauses(section.formula, section.conditions, "Answer:" * bool(section.workings))
         elif not (section.is_rounded or section.is_concluded):
-            lines += [y for x in section.workings[-1:] if x.lines for y in self._prose(x.closing)]
-            lines += self._formula(section.formula)
+            lines += closing
+            lines += self._formula(section.formula, relation="~" if is_rounded(section.formula.value) else "=")
         lines += self._where(section.where)
         if section.decimal is not None and not (section.tables or section.is_concluded):
-            decimal = Formula(label, section.decimal)
-            is_set = is_statement(section.decimal)
-            lines += self._clauses(decimal, (), "in decimals") if is_set else self._formula(decimal, relation="~")
-        return lines + [line for x in section.remarks for line in self._prose(self._as_typed._spelled(x))]
+            decimal, writer = Formula(label, section.decimal), self._in_decimals
+            if is_statement(section.decimal):
+                opening = "Answer:" if section.workings else ""
+                lines += writer._clauses(decimal, (), opening if section.is_rounded else "in decimals")
+            else:
+                lines += closing if section.is_rounded else []
+                lines += writer._formula(decimal, relation=section.sign)
+        return lines + [line for x in section.remarks for line in self._prose(self._spelled(x))]
 
     def _worked(self, worked: Worked, is_one_of_several: bool) -> list[str]:
         lines = self._prose(f"{self._spelled(worked.title)}:") * (is_one_of_several and bool(worked.title))
@@ -145,7 +153,7 @@ class _Terminal:
                 lines[len(lines) - (not opening) :], opening, is_open = [joined], [], True
                 continue
             head = f"{(label[0] if opening else ' ' * len(label[0])) if is_short else indent + ' '} {relation} "
-            found = self._grid(head, side) if is_matrix else self._scalar(head, side)
+            found = (self._matrix if is_needed else self._grid)(head, side) if is_matrix else self._scalar(head, side)
             if found and (is_needed or (len(found) <= _MAX_LINES and max(map(len, found)) <= self.width)):
                 lines, opening, is_open = [*lines, *opening * (not is_short), *found], [], len(found) == 1
             elif is_needed:
@@ -237,8 +245,34 @@ class _Terminal:
         label = self.spell.label(formula.label) if isinstance(formula.label, str) else self.spell(formula.label)
         head, value = f"{indent}{label} {relation} ", formula.value
         if isinstance(value, MatrixBase):
-            return self._grid(head, value) or self._entries(label, value, indent, relation)
-        return self._list(head, value) if isinstance(value, list) else self._scalar(head, value)
+            return self._matrix(head, value) or self._entries(label, value, indent, relation)
+        return (
+            self._list(head, with_pairs(value) if not any(isinstance(x, list) for x in value) else value)
+            if isinstance(value, list)
+            else self._scalar(head, value)
+        )
+
+    def _matrix(self, head: str, matrix: MatrixBase) -> list[str]:
+        """Return no line if the matrix can only be given entry by entry."""
+        shared = common_divisor(matrix)
+        if shared and (lines := self._grid(f"{head}1/{self.spell.base(shared[0])} * ", shared[1])):
+            return lines
+        if not all(x.is_Number for x in matrix):
+            return self._grid(head, matrix)
+        if matrix.cols == 1 and matrix.rows > 2 and len(line := head + self.spell(matrix)) <= self.width:
+            return [line]
+        return self._grid(head, matrix) or self._in_blocks(head, matrix)
+
+    def _in_blocks(self, head: str, matrix: MatrixBase) -> list[str]:
+        """Return a matrix of numbers a few columns at a time, each block under the places of its columns."""
+        label, relation = head.rstrip().rsplit(" ", 1)
+        for count in range(matrix.cols - 1, 1, -1):
+            starts = range(0, matrix.cols, count)
+            heads = (f"{label}[:,{i + 1}:{min(i + count, matrix.cols)}] {relation} " for i in starts)
+            blocks = [self._grid(x, matrix[:, i : i + count]) for x, i in zip(heads, starts, strict=True)]
+            if all(blocks) and label.strip():
+                return [line for block in blocks for line in block]
+        return []
 
     def _grid(self, head: str, matrix: MatrixBase) -> list[str]:
         """Return no line if the matrix is too wide."""
@@ -265,6 +299,20 @@ class _Terminal:
         whole = f"{head}[{', '.join(map(self.spell, values))}]"
         if len(whole) <= self.width:
             return [whole]
+        if (
+            all(x.is_number or isinstance(x, PlusMinus) for x in values)
+            and max(map(len, map(self.spell, values))) < self.width / 2
+        ):
+            items = [self.spell(x).replace(" ", "\0") for x in values]
+            lines = wrap(
+                f"[{', '.join(items)}]",
+                self.width,
+                initial_indent=head,
+                subsequent_indent=" " * (len(head) + 1),
+                break_on_hyphens=False,
+                break_long_words=False,
+            )
+            return [line.replace("\0", " ") for line in lines]
         lines = []
         for i, value in enumerate(values):
             *first, last = self.spell.lines(value, self.width - len(head) - 2)

@@ -32,6 +32,8 @@ class Written:
             return spell.function("exp", x.args)
         if isinstance(x, Over):
             return spell.quotient(*map(self._enclosed_if(spell.needs_brackets_in_fraction), _halves(x)))
+        if isinstance(x, POWERS) and x.args[1] is S.Half:
+            return spell.power(*x.args)
         if isinstance(x, POWERS):
             return spell.raised(self._base(x.args[0]), x.args[1])
         return "".join(self._pieces(x, lambda part, is_enclosed: [self._whole(part, is_enclosed)], False))

@@ -98,6 +98,10 @@ class Arithmetic:
         if periodic and argument.error > -8:
             raise TooCoarse
         value = function(argument.value)
+        if function is self.context.exp:  # its slope is itself
+            return self.rounded(value, self.size(value) + argument.error + 1)
+        if function in (self.context.cos, self.context.sin) and not argument.value.imag:
+            return self.rounded(value, argument.error)
         step = self.context.ldexp(1, int(max(argument.error, self.size(argument.value) - self.bits + 4)))
         moved = max(self.size(function(argument.value + d) - value) for d in (step, -step))
         if not self.context.isfinite(value) or moved == inf:

@@ -1,14 +1,21 @@
 """Turn the numbers in an expression into decimals, and leave its symbols."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import count
 from typing import Any
 
-from sympy import Add, CRootOf, Determinant, Expr, Mul, S
+from sympy import Add, Determinant, Expr, Mul, S
 from sympy.core.function import AppliedUndef
 
-from symctl.numeric.evaluation import SWITCHES, Crossing, Evaluator, Root, to_float
+from symctl.numeric import named
+from symctl.numeric.evaluation import SWITCHES, Evaluator, is_implicit, to_float
+from symctl.numeric.rounding import digits_keeping_sides
 from symctl.operators import Entry
-from symctl.symbols import entrywise, is_statement, parts, s, z
+from symctl.symbols import entrywise, is_statement, nodes, parts, s, z
+
+_MOST_DIGITS = 40  # a root that is nearer to the circle counts as on it
 
 
 class Decimals:
@@ -42,18 +49,46 @@ class Decimals:
             self._constant[expression] = not _is_name(expression) and all(map(self.is_constant, parts(expression)))
         return self._constant[expression]
 
-    def _float(self, constant: Expr) -> Expr:
+    def roots(self, values: Sequence[Expr]) -> list[Expr]:
+        """Return points of the z-plane, each with enough digits to stay on its side of the unit circle."""
+        return [self._float(x, self._digits_for_root(x)) if self.is_constant(x) else self._rounded(x) for x in values]
+
+    def _digits_for_root(self, root: Expr) -> int:
+        def side(digits: int) -> int:
+            real, imaginary = (Fraction(str(to_float(part, digits))) for part in (value.real, value.imag))
+            gap = real**2 + imaginary**2 - 1
+            return (gap > 0) - (gap < 0)
+
+        (value,) = self._evaluator.values([root], max(self._digits + 10, _MOST_DIGITS + 5))
+        gap = abs(value) - 1
+        if not 10.0**-_MOST_DIGITS < abs(gap) < 10.0 ** (1 - self._digits):
+            return self._digits
+        return next(n for n in count(self._digits) if side(n) == (1 if gap > 0 else -1))
+
+    def _float(self, constant: Expr, digits: int | None = None) -> Expr:
         if constant in (S.Infinity, S.NegativeInfinity):
             return constant
-        return to_float(self._evaluator.values([constant], self._digits + 10)[0], self._digits)
+        digits = digits or self._digits
+        return to_float(self._evaluator.values([constant], digits + 10)[0], digits)
+
+    def _digits_for(self, groups: dict[Expr, list[Expr]]) -> int:
+        """Return how many digits a sum needs. A polynomial in z may need more, to keep its roots where they are."""
+        powers = {int(x.as_base_exp()[1]) if x != 1 else 0: Add(*c) for x, c in groups.items() if _is_power_of_z(x)}
+        if len(powers) < max(len(groups), 2):
+            return self._digits
+        values = (named.of(powers.get(n, S.Zero), self._evaluator) for n in range(min(powers), max(powers) + 1))
+        coefficients = tuple(x for x in values if x is not None)
+        is_real = len(coefficients) > max(powers) - min(powers)
+        return digits_keeping_sides(coefficients, self._digits) if is_real and coefficients[-1] else self._digits
 
     def _rounded(self, expression: Expr) -> Expr:
         if expression not in self._done:
             groups = self._spread(expression)
-            self._done[expression] = Add(*(self._term(Add(*constants), shape) for shape, constants in groups.items()))
+            digits = self._digits_for(groups)
+            self._done[expression] = Add(*(self._term(Add(*c), shape, digits) for shape, c in groups.items()))
         return self._done[expression]
 
-    def _term(self, constant: Expr, shape: Expr) -> Expr:
+    def _term(self, constant: Expr, shape: Expr, digits: int | None = None) -> Expr:
         factors = list(Mul.make_args(shape))
         sums = [factor for factor in factors if factor.is_Add]
         if len(sums) == 1 and constant != 1:  # 0.5 (0.2 z + 0.1) is 0.1 z + 0.05, but 0.5 (z + 1) stays
@@ -67,7 +102,7 @@ class Decimals:
                 if groups and all(shape == 1 or shape.as_base_exp()[0] in (s, z) for shape in groups):
                     lead = Add(*groups[max(groups, key=lambda shape: shape.as_base_exp()[1] if shape != 1 else 0)])
                     constant, factors[i] = constant * lead, Add(*(Add(*c) / lead * x for x, c in groups.items()))
-        number = constant if constant.is_Integer and abs(constant) < 10**self._digits else self._float(constant)
+        number = constant if constant.is_Integer and abs(constant) < 10**self._digits else self._float(constant, digits)
         factors = [self._factor(factor) for factor in factors]
         return Mul(number, *factors, evaluate=False) if shape.is_Add and number not in (0, 1) else Mul(number, *factors)
 
@@ -76,6 +111,8 @@ class Decimals:
             return self._rounded(factor)
         if factor.is_Pow and factor.exp.is_Rational:
             return self._factor(factor.base) ** factor.exp
+        if factor.is_Pow and self.is_constant(factor.base) and factor.exp.is_Symbol:
+            return self.roots([factor.base])[0] ** factor.exp
         if factor.is_Pow:  # 4^(k/2) is 2^k
             number, rest = factor.exp.as_coeff_Mul() if self.is_constant(factor.base) else (1, factor.exp)
             return self._rounded(factor.base**number) ** rest
@@ -101,10 +138,14 @@ class Decimals:
         return groups or {S.One: [S.Zero]}
 
 
+def _is_power_of_z(x: Expr) -> bool:
+    return bool(x in (1, z) or (x.is_Pow and x.base == z and x.exp.is_Integer))
+
+
 def _is_name(x: Expr) -> bool:
     return bool(x.is_symbol or isinstance(x, AppliedUndef))
 
 
 def without_named_roots(value: Expr) -> Expr:
     """Return a number as a decimal if it holds a named root, for an error message."""
-    return Decimals(6).of(value) if value.is_number and value.has(CRootOf, Root, Crossing) else value
+    return Decimals(6).of(value) if value.is_number and any(map(is_implicit, nodes([value]))) else value

@@ -102,6 +102,11 @@ class Det(Function):
         return [self.args[i : i + n] for i in range(0, n * n, n)]
 
 
+def is_implicit(node: Expr) -> bool:
+    """Tell whether a node stands for a number that it gives no formula for."""
+    return isinstance(node, CRootOf | Root | Constant | Sample)
+
+
 class _Pass:
     """One evaluation at one precision. Each distinct subexpression is computed once."""
 

@@ -8,11 +8,11 @@ from math import ceil, inf
 from typing import Any
 
 from mpmath.libmp import mpf_pos, prec_to_dps, to_str
-from sympy import CRootOf, Expr, Float, I, Mul, Rational, S, srepr
+from sympy import Expr, Float, I, Mul, Rational, S, srepr
 
 from symctl.numeric import reals
 from symctl.numeric.disks import ONE, Disk
-from symctl.numeric.evaluation import Crossing, Det, Evaluator, Opaque, Root, Sample
+from symctl.numeric.evaluation import Crossing, Det, Evaluator, Opaque, is_implicit
 from symctl.numeric.reals import Number, Real
 from symctl.numeric.rounding import digits_keeping_sides
 from symctl.symbols import nodes, parts, rebuild, replace, size
@@ -161,15 +161,14 @@ class Shortener:
         if x not in self._kinds:
             inner = [self._kind(part) for part in parts(x)]
             is_constant = all(kind[0] for kind in inner) if inner else bool(x.is_number and x.is_finite and x is not I)
-            is_implicit = isinstance(x, CRootOf | Root | Crossing | Sample | Det | Opaque)
-            self._kinds[x] = is_constant, is_implicit or any(kind[1] for kind in inner)
+            self._kinds[x] = is_constant, is_implicit(x) or isinstance(x, Det) or any(kind[1] for kind in inner)
         return self._kinds[x]
 
     def _shortened(self, x: Expr) -> Expr:
-        is_constant, is_implicit = self._kind(x)
+        is_constant, has_no_formula = self._kind(x)
         if isinstance(x.as_coeff_Mul()[1], NamedNumber) and abs(x.as_coeff_Mul()[0]) == 1:
             return x
-        if not is_implicit and size(x, self._sizes) <= _MAX_WRITTEN:
+        if not has_no_formula and size(x, self._sizes) <= _MAX_WRITTEN:
             return x
         if is_constant:
             value = of(x, self._evaluator)
@@ -185,6 +184,8 @@ def written_out(expression: Expr, known: dict[int, Expr] | None = None) -> Expr:
     """Return an expression with each named number in closed form. `known` keeps the parts that they share."""
     known = {} if known is None else known
     found = {x: x.value.closed_form(known) for x in nodes([expression]) if isinstance(x, NamedNumber)}
+    for x in (x for x in nodes([expression]) if isinstance(x, Crossing)):
+        found[x] = Crossing(written_out(x.args[0], known), *x.args[1:])
     return replace(expression, found) if found else expression
 
 
@@ -204,12 +205,16 @@ class _Constant(Real):
         self._known = 0, ONE
         first = self._compute(reals.BITS)
         super().__init__(parts, (expression, to_str(first.mpf(), 25)))
-        self.size, self._evaluator = written_size(expression), None
+        implicit = (x for x in nodes([expression]) if is_implicit(x))
+        self.size = written_size(expression) + sum(
+            _MAX_SHORT + sum(map(written_size, x.args[:1] if isinstance(x, Crossing) else ())) for x in implicit
+        )
+        self._evaluator = None
 
     def _compute(self, bits: int) -> Disk:
-        (value,) = (self._evaluator or Evaluator()).values([self.expression], prec_to_dps(bits) - 20)
+        (value,) = (self._evaluator or Evaluator()).values([self.expression], prec_to_dps(bits) - 3)
         disk = Disk.of_mpf(value._mpf_)
-        return disk.widened(int(disk.size) - bits + 72) if disk.size > -inf else disk
+        return disk.widened(int(disk.size) - bits + 16) if disk.size > -inf else disk
 
     def _written(self, parts: Sequence[Expr]) -> Expr:
         return written_out(self.expression)
@@ -239,7 +244,7 @@ def of(constant: Expr, evaluator: Evaluator | None = None) -> Number | None:
 def whole(constant: Expr, evaluator: Evaluator | None = None) -> Number | None:
     """Return a SymPy constant as an exact number whose closed form is just that; or None if it is complex."""
     evaluator = evaluator or Evaluator()
-    (rough,) = evaluator.values([constant], prec_to_dps(reals.BITS) - 20)
+    (rough,) = evaluator.values([constant], prec_to_dps(reals.BITS) - 3)
     if rough.imag:
         return None
     return _Constant((), constant, evaluator) if rough else Fraction(0)

@@ -22,21 +22,27 @@ def rounded(value: Number, digits: int) -> Fraction:
 
 @lru_cache(maxsize=256)
 def digits_keeping_sides(coefficients: tuple[Number, ...], least: int) -> int:
-    """Return the fewest digits, from `least` up, with which as many roots lie inside, on and outside the circle.
+    """Return the fewest digits, from `least` up, with which no root changes its side of the circle.
 
-    The coefficients come lowest power first. A root on the circle is kept there only if some rounding does so.
+    The coefficients come lowest power first. A root that is exactly on the circle asks for no digits.
     """
     if len(coefficients) < 2:
         return least
     if len(coefficients) <= 3:
         sides = _sides_of_quadratic(coefficients)
         fitting = (
-            n for n in range(least, _MOST_DIGITS) if _sides_of_quadratic([rounded(c, n) for c in coefficients]) == sides
+            n
+            for n in range(least, _MOST_DIGITS)
+            if _agree(_sides_of_quadratic([rounded(c, n) for c in coefficients]), sides)
         )
         return next(fitting, least)
     outside = count_outside(coefficients)
     fitting = (n for n in range(least, _MOST_DIGITS) if count_outside([rounded(c, n) for c in coefficients]) == outside)
     return least if outside is None else next(fitting, least)
+
+
+def _agree(signs: Sequence[int], true_signs: Sequence[int]) -> bool:
+    return all(sign == true for sign, true in zip(signs, true_signs, strict=True) if true)
 
 
 def _sides_of_quadratic(coefficients: Sequence[Number]) -> list[int]:

@@ -12,19 +12,30 @@ from symctl.control import interconnection, responses
 from symctl.control.loop import Loop
 from symctl.control.margins import Margins
 from symctl.control.numerical_margins import NumericalMargins
+from symctl.control.period_stability import PeriodStability
 from symctl.control.realisation import realise
 from symctl.control.stability import Stability
 from symctl.control.systems import TransferFunction
 from symctl.control.transient import Between, Continuous, Samples
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.decimals import without_named_roots
+from symctl.numeric.evaluation import Evaluator
 from symctl.problems.system_problem import SystemProblem
 from symctl.symbols import spell, symbols_in, t
+
+_MAX_BY_JURY = 3  # the order of a loop whose stable periods are found from Jury's conditions
 
 
 @dataclass(frozen=True, kw_only=True)
 class LoopProblem(SystemProblem):
     controller: Expr
+
+    def _has_gain(self) -> bool:
+        return True
+
+    @property
+    def is_controller(self) -> bool:
+        return False
 
     @cached_property
     def loop(self) -> Loop:
@@ -32,7 +43,23 @@ class LoopProblem(SystemProblem):
 
     @cached_property
     def stability(self) -> Stability:
+        if self._is_swept:
+            poles = map(self.scope.names.resolve, roots(self.sampled.spectrum.multiplicities))
+            rates = list(map(complex, Evaluator().values(list(poles), 10)))
+            return PeriodStability(self.loop, self._state_matrix, self.period, rates)
         return Stability(self.loop.work, self.loop.modes, self._state_matrix)
+
+    @property
+    def _is_swept(self) -> bool:
+        """Whether the period is the only symbol, in a loop that is too large for Jury's conditions."""
+        if (
+            self.closed_forms
+            or not self.is_held
+            or self.parameters != [self.period]
+            or self.period in symbols_in(self.plant._expressions())
+        ):
+            return False
+        return self.sampled.work.in_numbers or len(self.loop.polynomial) > _MAX_BY_JURY + 1
 
     def _state_matrix(self) -> Rows:
         plant = self.discrete_system._changed(self.scope.names.resolve)

@@ -23,6 +23,9 @@ from symctl.symbols import spell
 class PolynomialProblem(Problem):
     poly: Expr
 
+    def _has_gain(self) -> bool:
+        return True
+
     @cached_property
     def work(self) -> Workspace:
         return workspace(self.scope, [self.poly])

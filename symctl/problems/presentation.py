@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sympy import ConditionSet, CRootOf, Expr, Function, MatrixBase, S, Set
+from sympy import Add, Expr, Function, MatrixBase, S, exp
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, TransferFunction
 from symctl.notes.naming import Glossary
 from symctl.notes.notation import Notation
 from symctl.notes.page import Equation, Formula, Page, Section, Sentence
-from symctl.numeric.decimals import Decimals
-from symctl.numeric.evaluation import Crossing, Root, Sample
+from symctl.numeric.named import written_out, written_size
+from symctl.operators import plus, times
+from symctl.problems.decimal_forms import IN_Z, DecimalForms
 from symctl.problems.limits import SecondOrderProblem
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
@@ -19,18 +21,19 @@ from symctl.problems.methods.working import Method, Working
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.problem import Problem
 from symctl.problems.results.result import Result
+from symctl.problems.sampled_system import with_sampled_system
 from symctl.problems.showing import DEFAULT_DIGITS, Look, Steps, Workings
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import METHODS, SystemProblem
 from symctl.problems.two_sided_problem import TwoSidedProblem
 from symctl.problems.verification import Verification
-from symctl.symbols import entries, entrywise, is_statement, nodes, size, symbols_in
+from symctl.symbols import entries, entrywise, is_negated, multiply, negate, nodes, replace, s, size, symbols_in
 
 _SHARED = "{} is a parameter, and also the name of a matrix."
-_IN_Z = ("G(z)", "F(z)", "D(z)", "Y(z)", "Y(z)/R(z)")
-_MAX_MEASURE = 30  # nodes in a number that is worth showing exactly
-_MAX_DECIMAL_SIZE = 400  # nodes in an entry that still holds symbols; a longer one is not helped by decimals
+_MAX_ROOTS = 24  # that are listed unasked
+_MAX_NODES = 2_000_000  # in a result that is written out as data
+_QUALITIES = {"R": "reachable", "O": "observable"}
 
 
 def page(
@@ -39,18 +42,26 @@ def page(
     look: Look,
     check: Verification | None = None,
     workings: Workings | None = None,
+    *,
+    is_brief: bool = False,
 ) -> Page:
-    """With `workings`, each result comes after its steps, which are checked as they are shown."""
+    """With `workings`, each result comes after its steps, which are checked as they are shown.
+
+    A page that `is_brief` lists only the outermost of very many poles.
+    """
     problem, notation = solution.problem, fitted(look.notation, solution.problem)
     conditions: dict[Relational, list[str]] = {}
     for result in results:  # all names must exist before the glossary takes its copy
         solution.conditions(result)
     glossary = Glossary(problem.scope.names, look.digits or DEFAULT_DIGITS)
     steps = Steps(solution, glossary, look)
-    sections = [_section(solution, x, results, steps, (workings or {}).get(x, ())) for x in results]
+    forms = DecimalForms(problem, look)
+    sections = [_section(x, results, steps, forms, (workings or {}).get(x, ())) for x in results]
+    for section in sections if is_brief else ():
+        _shorten_list(section)
     for result, section in zip(results, sections, strict=True):
         for condition in solution.conditions(result):
-            conditions.setdefault(condition, []).append(section.short_name)
+            conditions.setdefault(forms.in_condition(condition), []).append(section.short_name)
     condition_names = glossary.definitions(entries(list(conditions)))
     system = problem if isinstance(problem, SystemProblem) else None
     wanted = system and system.wanted_poles
@@ -64,7 +75,7 @@ def page(
         title=problem.title,
         subject=f"{subject(problem)}, as read",
         given=[
-            x._replace(value=look.of(x.value)) if isinstance(x, Formula) and x.label in _IN_Z else x
+            x._replace(value=look.of(x.value)) if isinstance(x, Formula) and x.label in IN_Z else x
             for x in _given(problem)
         ],
         typed_decimals=problem.decimals,
@@ -76,7 +87,7 @@ def page(
         assumed=list(problem.relations),
         remarks=list(dict.fromkeys([*problem.remarks, *_remarks(problem), *(_SHARED.format(x) for x in shared)])),
         law=_law(problem),
-        sections=sections,
+        sections=sections if workings is None else with_sampled_system(problem, sections),
         conditions=conditions,
         condition_names=condition_names,
         spellings=notation.clear_of(glossary.spellings(), (x.name for x in problem.parameters)),
@@ -87,13 +98,14 @@ def page(
 
 
 def _section(
-    solution: Solution,
     result: Result,
     shown: Sequence[Result],
     steps: Steps,
+    forms: DecimalForms,
     workings: Sequence[tuple[Method, Working]],
 ) -> Section:
-    problem, glossary, look, decimals = solution.problem, steps.glossary, steps.look, steps.decimals
+    solution, glossary, look = steps.solution, steps.glossary, steps.look
+    problem = solution.problem
     section = Section(result.name, title_of(problem, result), Formula(label_of(problem, result), None))
     others = [other for other in shown if other is not result]
     section.shares_label = any(other.label == result.label for other in others)
@@ -102,50 +114,102 @@ def _section(
     if failure := solution.failure(result):
         section.failure = failure
         return section
-    section.exact, outcome = solution.exact(result), solution.outcome(result)
-    is_number = not symbols_in(entries(section.exact))
-    section.is_rounded = result.is_measure and is_number and _is_long(section.exact)
-    if not result.is_count:
-        asked = look.wants_decimals or section.is_rounded or bool(section.cell)
-        is_wanted = look.notation.numbers != "exact" or section.is_rounded or section.cell
-        section.decimal = _decimal(problem, section.exact, decimals, asked=asked) if is_wanted else None
-    section.is_rounded |= look.notation.numbers == "decimal" and section.decimal is not None
+    exact, outcome, is_in_table = solution.exact(result), solution.outcome(result), bool(section.cell)
+    section.exact = exact
+    section.data = lambda: (_written_out(solution, result), forms.for_data(result, exact, is_in_table=is_in_table))
+    if form := forms.of(result, exact, is_in_table=is_in_table, has_steps=bool(workings)):
+        section.decimal, section.is_rounded = form
     for method, working in workings:
-        if worked := steps.of(method, working, has_decimals=section.decimal is not None):
+        if worked := steps.of(method, working, section.decimal if form else None, is_alone=section.is_rounded):
             section.workings = [*section.workings, worked]
             section.is_concluded |= working.is_concluded
-    in_z = look.of if result.label in _IN_Z else lambda x: x
+    in_z = look.of if result.label in IN_Z else lambda x: x
     section.decimal = section.decimal if section.decimal is None else in_z(section.decimal)
     if outcome.table:
         section.tables = [outcome.table.mapped(solution.resolved)]
     elif not (section.is_rounded or section.cell or section.is_concluded):
         value, section.where = glossary.introduce(outcome.value)
         section.formula = Formula(section.formula.label, in_z(value))
-    section.remarks = [Sentence(x.words, _short(solution, x.values)) for x in outcome.remarks]
+    if result.is_equation:
+        _as_formula(section)
+    section.remarks = [Sentence(x.words, _short(solution, forms, x.values)) for x in outcome.remarks]
+    section.remarks += _conclusions(problem, result, exact)
     section.where = [*section.where, *glossary.definitions(entries([x.values for x in section.remarks]))]
     if result.is_referred_to:
         glossary.refer_to(result.label, outcome.value)
     section.conditions = solution.resolved(solution.conditions(result))
-    if section.tables and section.decimal is not None and is_number:
-        rounded = section.tables[0].mapped(lambda x: x if x.is_Integer else decimals.of(x))
+    if section.tables and section.decimal is not None and not symbols_in(entries(exact)):
+        rounded = section.tables[0].mapped(steps.decimals.in_decimals)
         section.tables = [*section.tables[section.is_rounded :], rounded]
     return section
 
 
-def _is_long(value: Any) -> bool:
-    inside = entries(value)
-    return sum(map(size, inside)) > _MAX_MEASURE or any(
-        isinstance(x, Crossing | Sample | Root | CRootOf) for x in nodes(inside)
-    )
+def _written_out(solution: Solution, result: Result) -> Any:
+    """Return a result with no named number in it; or None if that is too long."""
+    exact, known = solution.exact(result), dict[int, Expr]()
+    if sum(map(written_size, entries(exact))) <= _MAX_NODES:
+        return entrywise(lambda x: written_out(x, known), exact)
+    return None
 
 
-def _short(solution: Solution, values: Sequence[Any]) -> tuple[Any, ...]:
+def _as_formula(section: Section) -> None:
+    """Show an equation as its left side and its right."""
+    output, value = section.exact.lhs, section.formula.value
+    section.formula = Formula(_sample(output.name, output.args[0]), None if value is None else _in_order(*value.args))
+    section.decimal = None if section.decimal is None else _in_order(*section.decimal.args)
+    section.exact = section.exact.rhs
+
+
+def _in_order(output: Expr, right: Expr) -> Expr:
+    """Return the right side of a recurrence with the earlier outputs first, and the latest samples first."""
+
+    def place(term: Expr) -> tuple[bool, Expr]:
+        samples = term.atoms(AppliedUndef)
+        delay = min((output.args[0] - x.args[0] for x in samples), default=S.Infinity)
+        return all(x.name != output.name for x in samples), delay
+
+    marked = {x: _sample(x.name, x.args[0]) for x in right.atoms(AppliedUndef)}
+    terms = (replace(term, marked) for term in sorted(Add.make_args(right), key=place))
+    return plus(*(times(-1, negate(term)) if is_negated(term) else term for term in terms))
+
+
+def _conclusions(problem: Problem, result: Result, exact: Any) -> list[Sentence]:
+    """Say what a determinant or a rank means."""
+    kind, _, letter = result.name.partition("_")
+    if not isinstance(problem, SystemProblem) or kind not in ("det", "rank") or letter not in _QUALITIES:
+        return []
+    system, quality = "sampled system" if problem.is_continuous else "system", _QUALITIES[letter]
+    if kind == "rank":
+        is_full = exact == problem.order
+        return [
+            Sentence(
+                f"That is {'the' if is_full else 'less than the'} order, so the {system} is {'' if is_full else 'not '}{quality}."
+            )
+        ]
+    if exact == 0:
+        return [Sentence(f"So the {system} is not {quality}.")]
+    if not symbols_in([exact]) or problem.assumptions.proves_nonzero(exact if size(exact) < 40 else S.Zero):
+        return [Sentence(f"That is not 0, so the {system} is {quality}.")]
+    return [Sentence(f"So the {system} is {quality} wherever that is not 0.")]
+
+
+def _shorten_list(section: Section) -> None:
+    values = section.decimal
+    if section.is_rounded and section.name in ("poles", "zeros", "eigenvalues") and len(values) > _MAX_ROOTS:
+        ranked = sorted(values, key=lambda x: -abs(complex(x)))
+        kept = ranked[: _MAX_ROOTS // 2]
+        kept += [x for x in ranked[len(kept) :][:1] if complex(x).imag < 0]
+        section.decimal = kept
+        words = f"These are the outermost of {len(values)}. Ask for {section.name} by name to list them all."
+        section.remarks = [*section.remarks, Sentence(words)]
+
+
+def _short(solution: Solution, forms: DecimalForms, values: Sequence[Any]) -> tuple[Any, ...]:
     """Return the values of a sentence. A number loses its names, and a long one becomes a decimal."""
-    decimals = Decimals(4)
 
     def short(value: Expr) -> Expr:
         number = solution.resolved(value)
-        return value if not decimals.is_constant(number) else decimals.of(number) if _is_long(number) else number
+        return value if symbols_in([number]) else forms.in_sentence(number)
 
     return tuple(tuple(x) if isinstance(x, list) else x for x in entrywise(short, list(values)))
 
@@ -155,6 +219,8 @@ def _law(problem: Problem) -> str:
 
 
 def label_of(problem: Problem, result: Result) -> str:
+    if result.name == "Gz" and getattr(problem, "is_controller", False):
+        return "D(z)"
     return result.label.format(
         sign="+" if getattr(problem, "sign", 1) > 0 else "-", k=problem.index.name, **_names(problem)
     )
@@ -174,30 +240,6 @@ def title_of(problem: Problem, result: Result) -> str:
     return f"{title}, for ${_law(problem)}$" if result.uses_gain else title
 
 
-def _decimal(problem: Problem, exact: Any, decimals: Decimals, *, asked: bool) -> Any:
-    """Return a result in decimals, if that is wanted and says something new."""
-    values = entries(exact)
-    has_parameters = not set(symbols_in(values)).isdisjoint(problem.parameters)
-    is_numeric = not has_parameters and (isinstance(exact, Set) or set(problem.parameters) <= {problem.period})
-    if is_statement(exact) and (not isinstance(exact, Set) or isinstance(exact, ConditionSet)):
-        return None
-    if not values or not (asked or problem.decimals or is_numeric):
-        return None
-    if has_parameters and max(map(size, values)) > 10 * _MAX_DECIMAL_SIZE:
-        return None
-    constants = [node for node in nodes(values) if decimals.is_constant(node) and not _is_whole(node)]
-    if not any(asked or problem.decimals or not node.is_Rational for node in constants):
-        return None
-    rounded = decimals.of(exact)
-    return rounded if max(map(size, entries(rounded))) <= _MAX_DECIMAL_SIZE or not has_parameters else None
-
-
-def _is_whole(number: Expr) -> bool:
-    if number.is_Add or number.is_Mul:
-        return all(map(_is_whole, number.args))
-    return bool(number.is_Integer) or number in (S.Infinity, S.NegativeInfinity, S.ImaginaryUnit)
-
-
 def fitted(notation: Notation, problem: Problem) -> Notation:
     names = [x.name for x in problem.parameters]
     return notation.fitted(names, getattr(problem.period, "name", None), problem.index.name)
@@ -207,6 +249,8 @@ def subject(problem: Problem) -> str:
     if isinstance(problem, LoopProblem):
         return "Loop"
     if isinstance(problem, SystemProblem):
+        if problem.is_controller:
+            return "Controller"
         return "Plant" if problem.is_continuous else "Discrete system"
     subjects = {
         SignalProblem: "Signal",
@@ -242,16 +286,24 @@ def _given_system(problem: SystemProblem) -> Iterator[Formula | Equation]:
     index = problem.index
     plant, variable = problem.plant, "s" if problem.is_continuous else "z"
     if isinstance(plant, TransferFunction):
-        yield Formula(f"G({variable})", plant._value, key=f"G{variable}")
+        delayed = (
+            entrywise(lambda x: multiply(x, exp(-problem.delay * s)), plant._value) if problem.delay else plant._value
+        )
+        yield Formula(
+            f"{'D' if problem.is_controller else 'G'}({variable})", delayed, key=f"G{variable}", data=plant._value
+        )
     elif isinstance(plant, DifferentialEquation):
         yield Equation(plant.output, plant.left, plant.input or "u", plant.right)
     elif isinstance(plant, Recurrence):
         right = plant._right_side(lambda name, n: _sample(name, index - n))
-        yield Formula(_sample(plant.output, index), right, key="recurrence")
+        output = _sample(plant.output, index)
+        yield Formula(output, _in_order(output, right), key="recurrence", data=right)
         yield from (Formula(f"{plant.output}({n})", value) for n, value in problem.initial)
     else:
         yield from _matrices(plant)
-    options = {"delay": problem.delay or None, "prewarp": problem.prewarp, "intervals": list(problem.intervals) or None}
+    if problem.delay != 0:
+        yield Formula("delay", None if isinstance(plant, TransferFunction) else problem.delay, data=problem.delay)
+    options = {"prewarp": problem.prewarp, "intervals": list(problem.intervals) or None}
     yield from (Formula(name, value) for name, value in options.items() if value is not None)
     if problem.x0 is not None:
         yield Formula("x(0)", problem.x0, key="x0")

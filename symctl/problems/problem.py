@@ -17,6 +17,7 @@ from symctl.control.delays import Shift, settled, unproven
 from symctl.control.systems import Change, Origin, Symbolic, check_constant, check_within
 from symctl.errors import InputError, unknown_name
 from symctl.numeric.assumptions import Assumptions, holds
+from symctl.numeric.named import written_out
 from symctl.numeric.signs import possible_signs
 from symctl.reading.arithmetic import Refused, substitute
 from symctl.reading.values import Reader
@@ -109,12 +110,26 @@ class Problem(Symbolic):
         gain = self.gain if self.gain is not None else others[0] if len(others) == 1 else None
         return gain if isinstance(gain, Symbol) else None
 
+    @property
+    def is_numerical(self) -> bool:
+        """Whether it has numbers throughout, but for a gain, and for a period that plays no part."""
+        return set(self.parameters) <= {self.period, self.varied if self._has_gain() else None}
+
+    def _has_gain(self) -> bool:
+        return self.gain is not None
+
     def validated(self) -> Self:
         check_constant([self.period], "The period")
         if not self.period.free_symbols and not holds(Gt(self.period, 0, evaluate=False), {}):
             raise InputError(f"The period must be positive, but it is {spell(self.period)}.")
         next(self.assumptions.points([]))
         return self
+
+    def in_closed_forms(self, is_wanted: bool) -> Self:
+        """Return the problem with every number to be written out, or with long ones to be named."""
+        if is_wanted == self.closed_forms:
+            return self
+        return replace(self._changed(written_out) if is_wanted else self, closed_forms=is_wanted)
 
     def unified(self) -> Self:
         """Return the problem with one symbol of each name, and plain ones for s and z."""

@@ -58,7 +58,7 @@ class Recomputation(Calculator):
 
     def with_plant_of(self, other: "Recomputation") -> "Recomputation":
         """Take over the plant from a point at which it is the same, so that it is not sampled again."""
-        self._plant = other._plant
+        self._plant, self.context = other._plant, other.context
         return self
 
     def once(self, compute: Callable[["Recomputation"], _Value]) -> _Value:

@@ -2,25 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace as changed
+from functools import partial
+from itertools import accumulate
+from operator import or_
 from typing import Any, NamedTuple
 
-from sympy import Add, Determinant, Expr, Float, MatrixBase, MatrixSymbol, Mul, Rational, S, sift
+from sympy import Add, Determinant, Expr, Float, ImmutableMatrix, MatrixBase, MatrixSymbol, Mul, S, sift
 from sympy.core.function import AppliedUndef
 
 from symctl.notes.naming import Glossary
 from symctl.notes.notation import Notation, in_inverse_z
-from symctl.notes.page import Definition, Line, Worked, grouped
-from symctl.numeric.decimals import Decimals
+from symctl.notes.numbers import BookDecimals, is_tidy
+from symctl.notes.page import Definition, Line, Sentence, Worked, grouped
 from symctl.numeric.evaluation import Det
-from symctl.operators import Entry, ZTransform, is_written, leaves, mapped, ordinary
+from symctl.numeric.named import has_named
+from symctl.operators import Entry, Plus, Times, ZTransform, is_written, leaves, mapped, ordinary, plus, times
 from symctl.problems.methods.checking import Checker
-from symctl.problems.methods.working import Chain, Method, Working
+from symctl.problems.methods.working import Chain, Method, Working, goes_on_in_numbers
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
 from symctl.problems.verification import Verification
 from symctl.symbols import entries, entrywise, is_statement, multiply, nodes, replace, s, size, symbols_in, z
 
 DEFAULT_DIGITS = 6
+WIDE, FEWER_DIGITS = 4, 4  # from so many columns on, a matrix gets so many digits, unless others were asked for
 STEPS = "the steps for"  # opens the name of a failure that is not that of a result
 _MAX_DECIMAL_SIZE = 4000  # nodes in a value that still holds parameters
 
@@ -47,7 +52,11 @@ class Steps:
 
     def __init__(self, solution: Solution, glossary: Glossary, look: Look) -> None:
         self.solution, self.glossary, self.look = solution, glossary, look
-        self.decimals = Decimals(look.digits or DEFAULT_DIGITS)
+        self._digits = look.digits or DEFAULT_DIGITS
+        self.decimals = BookDecimals(self._digits)
+        self._short = self.decimals if look.digits else BookDecimals(FEWER_DIGITS)
+        problem, style = solution.problem, look.notation.numbers
+        self._in_decimals = style == "decimal" or (style not in ("exact", "both") and goes_on_in_numbers(problem))
         self._shown: dict[Expr, Any] = {}  # what each first side was last shown to be
         self._introduced: dict[Expr, Expr] = {}
         self._said: list[Any] = []
@@ -61,8 +70,11 @@ class Steps:
         failures = {**check.failures, **self._failures}
         return changed(check, digits=0 if failures else check.digits, failures=failures, equations=self._count)
 
-    def of(self, method: Method, working: Working, *, has_decimals: bool) -> Worked | None:
-        """Return the steps to show, or None if one of them does not hold."""
+    def of(self, method: Method, working: Working, decimal: Any, *, is_alone: bool) -> Worked | None:
+        """Return the steps to show, or None if one of them does not hold.
+
+        `decimal` is the result in decimals, or None. If it `is_alone`, it takes the place of the closed form.
+        """
         before, chains, lines = self.glossary.checkpoint(), list[Chain](), list[Line]()
         shown, values = dict(self._shown), _Values(working)
         last = working.chains[-1]
@@ -74,7 +86,11 @@ class Steps:
                 continue
             for chain in group:
                 is_result = chain.sides[-1] == working.value
-                exact, line = self._line(chain, values, has_decimals and is_result)
+                exact, line = self._line(
+                    chain._replace(is_rounded=chain.is_rounded or (is_result and is_alone)),
+                    values,
+                    decimal if is_result else None,
+                )
                 shown[chain.sides[0]] = _ending(chain)
                 chains.append(exact)
                 lines.append(line)
@@ -87,15 +103,22 @@ class Steps:
         drawn = (x.mapped(self._rounded if is_rounded else self.solution.resolved) for x, is_rounded in working.tables)
         tables, remarks = [x for x in drawn if x not in self._said], [x for x in working.remarks if x not in self._said]
         self._said += [*tables, *remarks]
+        remarks = list(map(self._sentence, remarks))
         return Worked(f"By {method.phrase}" * bool(method.phrase), lines, tables, remarks, working.closing)
 
-    def _line(self, chain: Chain, values: "_Values", is_also_rounded: bool) -> tuple[Chain, Line]:
-        """Return a chain as it is to be checked, and as it is shown. Decimals are right by construction."""
+    def _line(self, chain: Chain, values: "_Values", result: Any) -> tuple[Chain, Line]:
+        """Return a chain as it is to be checked, and as it is shown. Decimals are right by construction.
+
+        `result` is the last side in decimals, if that side is the result.
+        """
         look, sides, where = self.look, list(chain.sides), list[Definition]()
         sides = [mapped(side, _spread) for side in sides] if self.solution.problem.decimals else sides
-        is_rounded = chain.is_rounded or look.notation.numbers == "decimal"
-        is_also_rounded |= look.notation.numbers == "both" or look.digits is not None
+        in_decimals = self._in_decimals or has_named([self.glossary.resolve(x) for side in sides for x in leaves(side)])
+        is_rounded = chain.is_rounded or in_decimals
+        is_also_rounded = result is not None or look.notation.numbers == "both" or look.digits is not None
         decimal = self._decimal(values.put_in(sides[-1])) if is_rounded or is_also_rounded else None
+        if result is not None and (is_rounded or result.has(Float)):
+            decimal = ImmutableMatrix(result) if isinstance(result, MatrixBase) else result
         is_rounded &= decimal is not None
         if not (is_rounded or (is_written(sides[-1]) and not isinstance(sides[-1], MatrixBase))):
             known = self._introduced.get(value := sides[-1])
@@ -104,52 +127,61 @@ class Steps:
         if isinstance(sides[0], ZTransform) or (isinstance(sides[0], AppliedUndef) and sides[0].args == (z,)):
             sides[1:] = [mapped(side, look.of) for side in sides[1:]]
             decimal = decimal if decimal is None else mapped(decimal, look.of)
-        rest = [("=", side) for side in sides[1 : -1 if is_rounded else None]]
+        rest = sides[1 : -1 if is_rounded else None]
         if len(sides) > 2 and _is_rearranged(*chain.sides[-2:]):
             del rest[len(sides) - 3]
-        if look.notation.numbers == "decimal":
-            rest = [(self._sign(side, x), x) for _, side in rest for x in [mapped(side, self._rounded)]]
+        if in_decimals:
+            last = rest.pop() if decimal is None and rest else decimal
+            rest = [x for x in map(self._in_numbers, rest) if last is None or _leads_to(x, last)]
+            rest += [self._in_numbers(last)] if decimal is None and last is not None else []
         needed = len(rest) - (not (is_rounded or chain.is_summary))
-        if decimal is not None and (is_rounded or not self._is_as_typed(sides[-1], decimal)):
-            rest.append((self._sign(values.put_in(sides[-1]), decimal), decimal))
-        rest = [("~" if i and rest[i - 1][0] == "~" else sign, x) for i, (sign, x) in enumerate(rest)]
-        first = sides[0] if len(sides) > 1 or decimal is None else rest.pop()[1]
-        rest += [chain.bound] if chain.bound else []
-        inside = [leaf for side in (first, *(x for _, x in rest), *_values_of(chain)) for leaf in _all_leaves(side)]
-        line = Line(chain.sentence, first, rest, needed, [*where, *self.glossary.definitions(inside)])
+        rest += [] if decimal is None else [decimal]
+        first = sides[0] if len(sides) > 1 or decimal is None else rest.pop()
+        first = self._in_numbers(first) if in_decimals and not first.is_Symbol else first
+        is_inexact = accumulate((x.has(Float) or (i == 0 and first.has(Float)) for i, x in enumerate(rest)), or_)
+        shown = [("~" if is_near else "=", x) for is_near, x in zip(is_inexact, rest, strict=True)]
+        shown += [chain.bound] if chain.bound else []
+        sentence = self._sentence(chain.sentence)
+        inside = [
+            leaf for side in (first, *(x for _, x in shown), *entries(sentence.values)) for leaf in _all_leaves(side)
+        ]
+        where = [x for x in (*where, *self.glossary.definitions(inside)) if not (chain.defines and x[0] == first)]
+        line = Line(sentence, first, shown, needed, where)
         return chain._replace(sides=tuple(sides)), line
 
-    def _sign(self, exact: Expr, rounded: Expr) -> str:
-        """Decimals are equal to what they stand for only if nothing was rounded off."""
-        return "~" if rounded.has(Float) and not self._ends(exact) else "="
-
-    def _ends(self, side: Expr) -> bool:
-        """Tell whether each number in a side is a decimal that needs no rounding."""
-        inside = nodes(self.glossary.resolve(ordinary(leaf)) for leaf in leaves(ordinary(side)))
-        numbers = (x for x in inside if self.decimals.is_constant(x) and not x.has(S.ImaginaryUnit))
-        return all(x.is_Rational and (x.is_Integer or Rational(str(self.decimals.of(x))) == x) for x in numbers)
-
-    def _is_as_typed(self, side: Expr, decimal: Expr) -> bool:
-        """Where decimals were typed, such a side is spelled with them anyway."""
-        is_plain = not any(isinstance(x, Entry) or x in self.glossary.meanings for x in nodes([side]))
-        return self.solution.problem.decimals and is_plain and self._ends(side) and size(decimal) >= size(side) - 2
-
-    def _rounded(self, leaf: Expr) -> Expr:
-        value = self.glossary.resolve(leaf)
-        if all(
-            x.is_Integer or not self.decimals.is_constant(x) or x.is_Add or x.is_Mul or x is S.ImaginaryUnit
-            for x in nodes([value])
-        ):
-            return value
-        return (
-            leaf
-            if not self.decimals.is_constant(value) and size(value) > _MAX_DECIMAL_SIZE
-            else self.decimals.of(value)
+    def _sentence(self, sentence: Sentence) -> Sentence:
+        """Return a sentence whose values are in decimals, where those around it are."""
+        inside = [self.glossary.resolve(x) for value in entries(sentence.values) for x in leaves(value)]
+        if not (self._in_decimals or has_named(inside)):
+            return sentence
+        return sentence._replace(
+            values=entrywise(
+                lambda x: x if isinstance(x, MatrixSymbol) else self._in_numbers(x), tuple(sentence.values)
+            )
         )
+
+    def _in_numbers(self, side: Expr) -> Expr:
+        """Return a side with decimals. If it holds a wide matrix, they have fewer digits."""
+        is_wide = any(isinstance(x, MatrixBase) and x.cols >= WIDE and x.rows > 1 for x in (side, *side.args))
+        return mapped(_folded(side), partial(self._rounded, decimals=self._short if is_wide else self.decimals))
+
+    def _rounded(self, leaf: Expr, decimals: BookDecimals | None = None) -> Expr:
+        value, decimals = self.glossary.resolve(leaf), decimals or self.decimals
+        constants = (x for x in nodes([value]) if decimals.is_constant(x))
+        if all(x.is_Integer or x.is_Add or x.is_Mul or x is S.ImaginaryUnit for x in constants):
+            return value
+        if not decimals.is_constant(value) and size(value) > _MAX_DECIMAL_SIZE:
+            return leaf
+        if is_tidy([value], self._digits):
+            return value
+        if value.has(s, z) and not value.is_Add:
+            return decimals.with_gain(value, z if value.has(z) else s)
+        return decimals.of(value)
 
     def _decimal(self, side: Expr) -> Expr | None:
         """Return a side in decimals, if that says something new."""
-        rounded = mapped(ordinary(side) if all(map(self.decimals.is_constant, leaves(side))) else side, self._rounded)
+        is_number = all(map(self.decimals.is_constant, leaves(side)))
+        rounded = self._in_numbers(ordinary(side) if is_number else side)
         return rounded if rounded.has(Float) and size(rounded) < _MAX_DECIMAL_SIZE else None
 
 
@@ -180,6 +212,26 @@ class _Values:
         return mapped(side, leaf)
 
 
+def _folded(side: Expr) -> Expr:
+    """Multiply the weight of each term of a sum into that term, so that only one number stands before it."""
+    if isinstance(side, Times):
+        is_weighted = side.args[0].is_number and not any(map(is_written, side.args))
+        if (
+            is_weighted
+            and sum(not x.is_number for x in side.args) == 1
+            and not any(x.is_Add and not x.is_number for x in side.args)
+        ):
+            return Mul(*side.args)
+        return times(*map(_folded, side.args))
+    return plus(*map(_folded, side.args)) if isinstance(side, Plus) else side
+
+
+def _leads_to(side: Expr, last: Expr) -> bool:
+    """Tell whether a side is worth showing before the last: it is not that in another order, nor less exact."""
+    is_same = isinstance(side, Plus) and ordinary(side) == last
+    return not is_same and (last.has(Float) or not side.has(Float))
+
+
 def _is_rearranged(before: Expr, after: Expr) -> bool:
     """Tell whether a value only has its terms arranged anew, which is checked but not worth a line."""
     kinds = [
@@ -204,10 +256,6 @@ def _spread(x: Expr) -> Expr:
 
 def _ending(chain: Chain) -> Any:
     return chain.sides[-1], chain.bound
-
-
-def _values_of(chain: Chain) -> list[Expr]:
-    return [x for value in chain.sentence.values for x in (value if isinstance(value, tuple) else [value])]
 
 
 def _all_leaves(side: Expr) -> list[Expr]:

@@ -44,7 +44,7 @@ class Solution:
             try:
                 value = result.closed_form(self.problem)
                 value = value if isinstance(value, Conditional) else Conditional(value)
-                if is_statement(value.value) or result.is_count:
+                if (is_statement(value.value) and not result.is_equation) or result.is_count:
                     value = value._replace(conditions=[*value.conditions, *self.problem.realness])
                 self._check_attainable(result, list(map(self.resolved, value.conditions)))
                 self._outcomes[result] = value

@@ -87,6 +87,15 @@ class SystemProblem(Problem):
         plant = self.plant if self.is_continuous else replace(self.plant, period=S.One)
         return [x for x in symbols_in([*plant._expressions(), *timing]) if x not in (s, z)]
 
+    @property
+    def is_numerical(self) -> bool:
+        return super().is_numerical and not (self.is_continuous and self.period.free_symbols)
+
+    @property
+    def is_controller(self) -> bool:
+        """Whether it is a transfer function that is discretised by a rule, as a controller is."""
+        return self.is_continuous and not self.is_held and isinstance(self.plant, TransferFunction)
+
     def shifts(self) -> Iterator[Shift]:
         yield Shift.of_delay(self.delay, self.period)
         for sequence in (*self.u, getattr(self.plant, "forcing", S.Zero)):
@@ -165,6 +174,13 @@ class SystemProblem(Problem):
     @cached_property
     def sampled(self) -> Sampled:
         return Sampled(self.system, self.period, self.scope, self._expressions())
+
+    @cached_property
+    def in_factors(self) -> Sampled:
+        """The sampled plant with a mode for each real pole and each pair, as partial fractions need it."""
+        if all(mode.is_named or len(mode.eigenvalues) == 1 for mode in self.sampled.spectrum.modes):
+            return self.sampled
+        return Sampled(self.system, self.period, self.scope, self._expressions(), splits=True)
 
     @property
     def order(self) -> int:

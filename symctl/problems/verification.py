@@ -166,7 +166,7 @@ class _Comparison:
     def failure(self, result: Result) -> str | None:
         """Return what is wrong with a closed form, or None."""
         value, index = self._values[result], self._problem.index
-        if result.is_property or is_statement(value):
+        if result.is_property or (is_statement(value) and not result.is_equation):
             return self._judge(result, value)
         if result.probe:
             value = result.probe(value, self._exact)
@@ -247,7 +247,7 @@ class _Comparison:
         return bool(abs(a - b) * 10**self._digits <= abs(a))
 
     def _difference(self, result: Result, index: int, claimed: Any, recomputed: Any) -> str:
-        value = self._values[result]
+        value = S.Zero if result.is_equation else self._values[result]
         sample, place = divmod(index, max(len(entries(value)), 1))
         row, column = divmod(place, getattr(value, "cols", 1))
         entry = f" in entry ({row + 1}, {column + 1})" if len(entries(value)) > 1 and not result.probe else ""

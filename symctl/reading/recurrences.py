@@ -40,7 +40,7 @@ def _in_samples(match: re.Match[str]) -> str:
     )
 
 
-def _with_brackets(text: str) -> str:
+def with_brackets(text: str) -> str:
     """Turn u[k-1], u_{k-1} and u(kT - T) into u(k-1)."""
     text = _TIMES_PERIOD.sub(_in_samples, _IN_SECONDS.sub(_in_samples, text))
     if not _SHIFTED.search(text):  # y_k-1 is then no sample less one, for nothing else would look back
@@ -136,7 +136,7 @@ def _holds_step(rest: Expr, samples: dict[str, dict[int, Symbol]], order: list[s
 def _typed_sides(given: Any, reader: Reader) -> tuple[Expr, Expr, Symbol, list[str]]:
     if not isinstance(given, str):
         raise InputError(f"A recurrence is text or a SymPy equation, not a {type(given).__name__}.")
-    text = _with_brackets(Source(given, _LABEL).text)
+    text = with_brackets(Source(given, _LABEL).text)
     if not re.search(r"\b[kn]\b", text) and re.search(r"\w\(\s*t\s*[-+]\s*\d+\s*\)", text):  # t counts the samples
         text = re.sub(r"\bt\b", "k", text)
     index = Symbol("n") if re.search(r"\w\(\s*n\b", text) and not re.search(r"\w\(\s*k\b", text) else k
@@ -172,7 +172,7 @@ def read_initial(given: Any, output: str, reader: Reader) -> tuple[tuple[int, Ex
         pairs = list(given.items()) if isinstance(given, Mapping) else list(enumerate(reader.matrix(given, "initial")))
     values = {}
     for key, value in pairs:
-        match = re.fullmatch(rf"\s*(?:{re.escape(output)}\s*[(_])?\s*(-?\d{{1,2}})\s*\)?\s*", _with_brackets(str(key)))
+        match = re.fullmatch(rf"\s*(?:{re.escape(output)}\s*[(_])?\s*(-?\d{{1,2}})\s*\)?\s*", with_brackets(str(key)))
         if not match or int(match[1]) in values:
             raise InputError(f'initial takes each value of {output} once, as in "{output}(0) = 1", not {spell(key)}.')
         values[int(match[1])] = reader.scalar(value, f"the value of {output}({match[1]})")

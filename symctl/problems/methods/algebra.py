@@ -14,7 +14,7 @@ from symctl.algebra.polynomials import Polynomial, evaluate
 from symctl.algebra.rational import workspace
 from symctl.operators import Entry, determinant, minus, times
 from symctl.problems.methods.resolvent import crossed, shifted_matrix
-from symctl.problems.methods.working import Working, explicit, in_powers, is_long
+from symctl.problems.methods.working import Working, explicit, goes_on_in_numbers, in_powers, is_long
 from symctl.symbols import z
 
 
@@ -24,6 +24,8 @@ class Algebra:
         w.check_size(self.n)
         self.system = w.problem.discrete_system
         self.work = workspace(w.problem.scope, [*self.system._expressions(), *others])
+        if goes_on_in_numbers(w.problem):
+            self.work.use_numbers()
         self.write = self.work.form.product
 
     def is_long(self, values: Sequence[Any], allowance: int = 1) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import factorial
 from typing import Any, NamedTuple
 
-from sympy import Abs, Add, Expr, Heaviside, MatrixBase, S
+from sympy import Abs, Add, Expr, Heaviside, MatrixBase, S, acos
 
 from symctl.algebra import polar, polynomials
 from symctl.algebra.field import Ratio
@@ -35,7 +35,7 @@ from symctl.problems.methods.resolvent import fraction, of_discrete, resolvent
 from symctl.problems.methods.sampling import flow, held_plant, in_time
 from symctl.problems.methods.working import MAX_STATES, Inapplicable, Working, explicit
 from symctl.problems.signal_problem import SignalProblem
-from symctl.symbols import replace, size, t, z
+from symctl.symbols import replace, size, symbols_in, t, z
 
 _SAMPLES = 6
 _MAX_SAMPLES = 40
@@ -61,7 +61,7 @@ def _subject(w: Working) -> Subject:
         F, f, function = _response(w)
     if len(function.denominator) - function.origin_order > MAX_STATES + 2:
         raise Inapplicable("with so many poles its steps would run to many pages")
-    return Subject(F, f, function)
+    return Subject(F, f, function.in_factors())
 
 
 def _response(w: Working) -> Subject:
@@ -174,6 +174,21 @@ def z_pairs(w: Working, fractions: Fractions, spectrum: Spectrum) -> dict[Any, E
     return found
 
 
+def _polar_forms(w: Working, function: Rational) -> None:
+    """Find the radius and the angle of each complex pair of numbers, as the table needs them."""
+    work = function.work
+    pairs = [e for e in function.eigenvalues() if e.frequency and not (e.hyperbolic or polar.as_written(work, e))]
+    pairs = [e for e in pairs if not symbols_in(map(work.write, e.polynomial))]
+    for i, e in enumerate(pairs, 1):
+        form, tag = polar.principal(work, e), i if len(pairs) > 1 else ""
+        square, centre = (work.form.product(x) for x in (e.polynomial[0], e.centre))
+        poles, radius = polar.values(work, e), w.symbol(("r", "rho"), tag)
+        angle = form.angle if form.angle in work.names.definitions else w.symbol(("theta", "phi", "psi"), tag)
+        w.say("The poles {} are a complex pair. Their distance from the origin and their angle are", poles)
+        w.let(radius, raised(square, S.Half), form.radius)
+        w.let(angle, acos(centre / radius, evaluate=False), work.names.resolve(form.angle))
+
+
 def partial_fractions(w: Working) -> None:
     subject = _subject(w)
     name, value, delay = _undelayed(w, subject)
@@ -185,6 +200,7 @@ def partial_fractions(w: Working) -> None:
         w.show(over(name, z), fraction(spectrum, value / work.z), fractions.written(terms))
         w.say("Multiply by $z$ again:")
         w.show(name, fractions.written(terms, z))
+    _polar_forms(w, subject.rational)
     found = z_pairs(w, fractions, spectrum)
     _conclude(w, subject, plus(*(weighted(work.form.product(c), found[x]) for c, x in terms)), delay)
 

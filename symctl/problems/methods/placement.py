@@ -124,6 +124,8 @@ class Placement:
         """Work out an inverse, unless it would be long."""
         w, algebra, work = self.w, self.algebra, self.work
         value = self.explicit(rows)
+        if self.n > 2 and work.in_numbers and not value.free_symbols:
+            return matrices.inverse(work, rows)
         if self.n > 2 and (value.has(Entry) or algebra.is_long([value]) or value.has(Function)):
             return None
         inverse = matrices.inverse(work, rows) or []
@@ -194,9 +196,9 @@ def ackermann(w: Working) -> None:
     w.show(x.K, times(-x.sign, x.times(x.explicit(last), raised(R, -1), M)))
     w.say(f"It needs the {'observability' if x.is_dual else 'reachability'} matrix")
     value = w.meanings[w.matrix(letter).name] if is_usual else None
-    if value is not None and (algebra.refers or algebra.is_long([value], 1 + (n < 3))):
+    if value is not None and (algebra.refers or work.in_numbers or algebra.is_long([value], 1 + (n < 3))):
         w.show(R, definition, value)
-        rows = x.turned(algebra.rows(R, value, True))
+        rows = x.turned(algebra.rows(R, value, algebra.refers or not work.in_numbers))
     else:
         _, rows = x.let(R.name, definition, matrices.krylov(work, x.f, x.g))
     inverse = x.inverse(R, rows)
@@ -207,8 +209,8 @@ def ackermann(w: Working) -> None:
     )
     at_F = in_powers(list(map(algebra.write, x.wanted)), x.F)
     w.say(f"The wanted polynomial at ${x.F.name}$ is")
-    if p.is_plain and w.target.name != "L_reduced" and (algebra.refers or n > 2):
-        plant, weights = p.sampled, [p.sampled.work.read(algebra.write(c)) for c in x.wanted]
+    if p.is_plain and w.target.name != "L_reduced" and (algebra.refers or (n > 2 and not work.in_numbers)):
+        plant, weights = p.in_factors, [p.in_factors.work.read(algebra.write(c)) for c in x.wanted]
         terms = [
             [[c * y for j, c in enumerate(weights) if c for y in plant.sample(e, j)] for e in r]
             for r in plant.resolvent
@@ -221,7 +223,7 @@ def ackermann(w: Working) -> None:
     w.say("So the gain is")
     sides = (
         times(-x.sign, x.times(q, M)),
-        times(-x.sign, x.times(x.explicit(row), x.explicit(power))) if n < 4 else None,
+        times(-x.sign, x.times(x.explicit(row), x.explicit(power))) if n < (3 if work.in_numbers else 4) else None,
     )
     x.conclude(*sides, gain=matrices.scaled(matrices.multiply(row, power), -x.sign))
 
@@ -295,8 +297,11 @@ def coefficients(w: Working) -> None:
     w.say("and its characteristic polynomial is")
     w.show(left, in_powers([*(plus(*share) for share in shares), S.One]), **free)
     w.say("Its coefficients must be those of $p(z)$:")
-    for share, c in reversed(list(zip(shares, x.wanted, strict=False))):
-        w.show(plus(*share), write(c))
+    for (constant, *terms), c, own in reversed(list(zip(shares, x.wanted, chi, strict=False))):
+        if work.in_numbers:
+            w.show(plus(*terms), write(c - own))
+        else:
+            w.show(plus(constant, *terms), write(c))
     right = _change(x, chi)
     if n <= 2 or not (algebra.refers or x.explicit(columns).has(Function) or algebra.is_long([x.explicit(columns)])):
         inverse = matrices.inverse(work, columns) or []
@@ -327,3 +332,18 @@ def closed_loop(w: Working) -> None:
         steps = int(w.result("deadbeat_steps"))
         w.say(f"It brings any state to rest in {steps} step{'s' * (steps > 1)}:")
         w.show(raised(loop, steps), ZeroMatrix(*F.shape))
+
+
+def compensator(w: Working) -> None:
+    p = w.problem
+    if any(p.discrete_system.D):
+        raise Inapplicable("it is for a system with no direct term")
+    algebra = Algebra(w, entries([w.result("K"), w.result("L")]))
+    (F, f), (G, g), (H, h), (K, gain), (L, correction) = algebra.recall("The plant and the two gains are", "FGHKL")
+    feedback = matrices.add(matrices.multiply(g, gain), matrices.multiply(correction, h))
+    value = algebra.explicit(matrices.add(f, matrices.scaled(feedback, p.sign)))
+    w.say("Put the control law into the observer. Its estimate then moves by")
+    loop = plus(F, times(p.sign, G, K), times(p.sign, L, H))
+    V = w.let(w.new_matrix("VMN", *F.shape), loop, None if algebra.refers else value)
+    w.say("The output drives the estimate through $L$, and the input is read off it through $K$:")
+    w.conclude(w.function("D", z, w.value)(z), times(K, raised(minus(times(z, Identity(F.rows)), V), -1), L))

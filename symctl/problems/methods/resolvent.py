@@ -30,7 +30,7 @@ def shifted_variable(mode: Mode) -> Expr:
 def completed(mode: Mode) -> Expr:
     """Write a mode as the table of Laplace transforms has it: a pair with its square completed."""
     work = mode.work
-    if mode.degree == 2 and not work.x_index:
+    if mode.degree == 2 and not work.x_index and len(mode.eigenvalues) == 1:
         (e,) = mode.eigenvalues
         frequency = work.form.product(e.frequency or work.field.zero)
         if e.centre or frequency in work.names.definitions:
@@ -67,7 +67,7 @@ class Square(NamedTuple):
 
 
 def of_plant(w: Working) -> Square:
-    plant = w.problem.sampled
+    plant = w.problem.in_factors
     w.check_size(plant.n)
     return Square(w.matrix("A", w.problem.system.A), plant.A, plant.spectrum)
 

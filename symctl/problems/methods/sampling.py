@@ -39,7 +39,7 @@ def held_plant(w: Working) -> tuple[Sampled, Square]:
         raise Inapplicable("F is not an exponential unless a continuous plant stands behind a hold")
     if p.delay != 0:
         raise Inapplicable("with a delay, F holds the stored inputs too. Derive it for the plant without the delay")
-    return p.sampled, of_plant(w)
+    return p.in_factors, of_plant(w)
 
 
 def flow(A: Expr, time: Expr = t) -> Expr:
@@ -97,7 +97,7 @@ def series(w: Working) -> None:
 
 def _folded(w: Working, N: Expr, centre: Ratio, square: Ratio, index: Expr) -> list[Ratio]:
     """Return the weights of I and N in e^(N T)."""
-    plant = w.problem.sampled
+    plant = w.problem.in_factors
     write, (e, *others) = plant.work.form.product, eigenvalues(plant.poles)
     e = Eigenvalue(centre, plant.work.factorer.lowest_terms(e.centre - centre), True) if others else e
     frequency = e.frequency or plant.work.field.one
@@ -144,7 +144,7 @@ def laplace(w: Working) -> None:
 def _driven_plant(w: Working) -> tuple[Sampled, Expr, Expr]:
     if not w.problem.is_plain:
         raise Inapplicable("it is for a continuous plant behind a zero-order hold, with no delay")
-    return w.problem.sampled, of_plant(w).name, w.matrix("B", w.problem.system.B)
+    return w.problem.in_factors, of_plant(w).name, w.matrix("B", w.problem.system.B)
 
 
 def _antiderivative(plant: Sampled, function: Ratio) -> Signal:
@@ -207,7 +207,7 @@ def substitution(w: Working) -> None:
     p, name = w.problem, w.target.name
     if not p.is_continuous or p.method not in substitutions.WEIGHTS or p.delay != 0 or p.is_realised_from_Gz:
         raise Inapplicable("it is for the matrices of a plant under Euler's or Tustin's rule, with no delay")
-    (A, rows, _), plant, h, k = of_plant(w), p.sampled, p.step, p.index
+    (A, rows, _), plant, h, k = of_plant(w), p.in_factors, p.step, p.index
     alpha, I, work = substitutions.WEIGHTS[p.method], Identity(len(rows)), plant.work
 
     def beside_identity(weight: Rational) -> tuple[Expr, Rows]:

@@ -3,7 +3,7 @@
 from math import factorial
 from typing import Any
 
-from sympy import Expr, Identity, Rational, S
+from sympy import Expr, Identity, Interval, Rational, S, Union
 
 from symctl.algebra.field import Ratio
 from symctl.algebra.logic import Logic
@@ -11,6 +11,7 @@ from symctl.algebra.monomials import by_power, coefficients
 from symctl.algebra.polynomials import Polynomial, evaluate
 from symctl.algebra.rational import workspace
 from symctl.algebra.workspace import Workspace
+from symctl.algebra.zeros import solution_set
 from symctl.control.jury import Jury, Row
 from symctl.control.systems import StateSpace
 from symctl.operators import At, derivative, determinant, minus, over, plus, raised, times
@@ -113,7 +114,12 @@ def _conclude(w: Working, logic: Logic, table: Jury, names: list[Expr], is_round
             unknown += [leading] * (not signs)
     outside, on_circle, is_regular = table.outside(), table.on_circle(), not any(row.origin for row in table.rows)
     if not unknown:
-        w.remark(f"Each that is negative stands for a root outside the unit circle, so {_roots(outside)} outside.")
+        if outside == 0 and on_circle == 0:
+            w.remark("All of these are positive, so all roots lie inside the unit circle.")
+        else:
+            w.remark(
+                f"Each one that is negative stands for a root outside the unit circle. So {_roots(outside)} outside."
+            )
         if on_circle != 0:
             w.remark(f"Counting the mirror pairs behind the zero row out, {_roots(on_circle)} on the circle.")
     elif is_regular and logic.holds(table.rows[0].entries[0], ">") is True:
@@ -170,7 +176,10 @@ def _bound(w: Working, logic: Logic, label: Expr, value: Ratio, count: int, is_r
         return
     (index,) = work.read(gain).generators
     parts = by_power(value, index)
-    if 1 not in parts or max(parts) > 1 or any(gain in symbols_in([work.write(x)]) for x in parts.values()):
+    if any(gain in symbols_in([work.write(x)]) for x in parts.values()) or parts.keys() == {0}:
+        return
+    if max(parts) > 1:
+        _solved(w, logic, label, value)
         return
     for sign, side in ((">", "above"), ("<", "below")):
         if logic.holds(parts[1], sign) is True:
@@ -180,3 +189,17 @@ def _bound(w: Working, logic: Logic, label: Expr, value: Ratio, count: int, is_r
             name = w.symbol((gain.name.partition("_")[0] + "_end", "g"), count, over(at_zero, minus(at_zero, at_one)))
             w.say(f"{{}} is positive for {{}} {side}", label, gain)
             w.show(name, edge, is_rounded=is_rounded)
+
+
+def _solved(w: Working, logic: Logic, label: Expr, value: Ratio) -> None:
+    """Say where a polynomial in the gain is positive."""
+    gain = w.problem.varied
+    allowed = w.solution.resolved(solution_set(logic, logic.holds(value, ">"), gain)[0])
+    ways, values = [], [label]
+    for part in allowed.args if isinstance(allowed, Union) else [allowed]:
+        if not isinstance(part, Interval):
+            return
+        ends = {word: end for word, end in (("above", part.start), ("below", part.end)) if not end.is_infinite}
+        ways.append("for {} " + " and ".join(f"{word} {{}}" for word in ends) if ends else "for every {}")
+        values += [gain, *ends.values()]
+    w.remark(f"{{}} is positive {', and '.join(ways)}.", *values)

@@ -38,6 +38,12 @@ def matrix(w: Working) -> None:
     algebra, p, is_dual = Algebra(w), w.problem, w.target.name == "O"
     (F, f), (G, g) = algebra.recall("The sampled plant has", "FH" if is_dual else "FG")
     name, n, found = w.matrix(w.target.name), algebra.n, [g]
+    if algebra.work.in_numbers and n > 2 and not algebra.refers:
+        w.say(
+            f"Multiply ${G.name}$ by $F$ again and again, and put the products {'one below the other' if is_dual else 'side by side'}:"
+        )
+        w.conclude(name, stacked(F, G, n, is_dual))
+        return
     if p.is_plain and (algebra.refers or n > 2):
         _by_flow(w, F, G, is_dual)
     else:
@@ -63,7 +69,7 @@ def _by_products(algebra: Algebra, F: Expr, G: Expr, f: Rows, found: list[Rows])
 
 def _by_flow(w: Working, F: Expr, G: Expr, is_dual: bool) -> None:
     """The powers of F are values of e^(A t), so nothing need be multiplied out."""
-    plant, A, T = w.problem.sampled, of_plant(w).name, w.problem.period
+    plant, A, T = w.problem.in_factors, of_plant(w).name, w.problem.period
     if is_dual:
         w.say("A power of $F$ is $e^{A t}$ at a multiple of the period, so nothing need be multiplied out:")
         rows = matrices.multiply(plant.C, plant.resolvent)
@@ -91,7 +97,10 @@ def expansion(w: Working) -> None:
     w.show(name, value)
     rows = algebra.rows(name, value, refers)
     shown = algebra.explicit(rows) if refers else value
-    if n > 2:
+    if n > 2 and algebra.work.in_numbers and not refers:
+        w.say("Expand its determinant, or bring it to triangular form:")
+        middle = None
+    elif n > 2:
         top = min(range(n), key=lambda i: sum(map(bool, rows[i])))
         w.say(f"Expand along row {top + 1}:")
         minors = (determinant(shown.minor_submatrix(top, j)) for j in range(n))
@@ -107,7 +116,7 @@ def by_eigenvalues(w: Working) -> None:
     p, letter = w.problem, w.target.name[-1]
     if not p.is_plain:
         raise Inapplicable("it is for a continuous plant behind a zero-order hold, with no delay")
-    plant, square, is_dual = p.sampled, of_plant(w), letter == "O"
+    plant, square, is_dual = p.in_factors, of_plant(w), letter == "O"
     work, clock, write, T = plant.work, plant.clock, plant.work.form.product, p.period
     other = w.matrix("C", p.system.C) if is_dual else w.matrix("B", p.system.B)
     sides = (matrices.transpose(plant.A), matrices.transpose(plant.C)) if is_dual else (plant.A, plant.B)
@@ -177,7 +186,7 @@ def polynomial(w: Working) -> None:
 
 def pathological(w: Working) -> None:
     p = w.problem
-    plant, T = p.sampled, p.period
+    plant, T = p.in_factors, p.period
     w.say("Sampling can cost rank only where it takes two eigenvalues of $A$ to one point. They are the roots of")
     characteristic(w, of_plant(w))
     if not w.value and not any(e.frequency and not e.hyperbolic for e in eigenvalues(plant.poles)):

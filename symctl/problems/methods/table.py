@@ -8,9 +8,11 @@ from symctl.errors import CannotDeriveError, DoesNotExistError, unknown_name
 from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.matrix_problem import MatrixProblem
 from symctl.problems.methods import (
+    delays,
     functions,
     inversion,
     loops,
+    numerical,
     placement,
     sampling,
     stability,
@@ -32,6 +34,8 @@ _BY_EIGENVALUES = [
     Method("jordan", "the Jordan form", functions.jordan_form),
 ]
 _SUBSTITUTION = Method("substitution", "substitution", sampling.substitution)
+_SUMMATION = Method("summation", "adding up the series", numerical.series)
+_DELAY = Method("stored_inputs", "storing the delayed inputs", delays.stored_inputs)
 _INVERSION = [
     Method("partial_fractions", "partial fractions", inversion.partial_fractions),
     Method("residues", "residues", inversion.residues),
@@ -61,11 +65,15 @@ _SYSTEM = {
         Method("laplace", "the Laplace transform", sampling.laplace),
         *_BY_EIGENVALUES,
         _SUBSTITUTION,
+        _SUMMATION,
+        _DELAY,
     ],
     "G": [
         Method("integral", "integration", sampling.integral),
         Method("inverse", "the inverse of $A$", sampling.inverse),
         _SUBSTITUTION,
+        _SUMMATION,
+        _DELAY,
     ],
     "H": [Method("definition", "", sampling.output), _SUBSTITUTION],
     "D": [_SUBSTITUTION],
@@ -85,6 +93,7 @@ _SYSTEM = {
     ),
     **_only("pathological_periods", "eigenvalues", structure.pathological),
     **_each("K L L_current L_reduced", *_PLACEMENT),
+    **_only("compensator", "definition", placement.compensator),
     **_only("closed_loop", "definition", placement.closed_loop),
     "F_power": [
         Method("exponential", "the exponential", inversion.power_by_exponential),
@@ -92,8 +101,9 @@ _SYSTEM = {
         *_BY_EIGENVALUES,
     ],
     **_each("step pulse_response ramp y", *_INVERSION),
-    **_each("stability stable", *_JURY),
-    "gain_range": _RANGE[::-1],
+    **_each("stability stable", Method("poles", "the poles", numerical.by_poles), *_JURY),
+    "gain_range": [_RANGE[1], Method("crossings", "the crossings of the unit circle", numerical.by_crossings), *_JURY],
+    **_only("difference_equation", "delays", transfer.to_difference_equation),
 }
 _FIGURES = ("overshoot", "rise_time", "settling_time")
 _LIMITS = (*_FIGURES, "step_error", "ramp_error", "parabola_error", "gain_margin", "phase_margin")
@@ -122,7 +132,7 @@ TABLE: dict[type, dict[str, Sequence[Method]]] = {
         **_only("final_value", "final_value", transforms.final_value),
     },
     MatrixProblem: {"value": _BY_EIGENVALUES},
-    PolynomialProblem: {**_each("rows first_column outside on_circle stable", *_JURY), "gain_range": _RANGE},
+    PolynomialProblem: {**_each("rows first_column outside on_circle stable", *_JURY), "gain_range": _RANGE[::-1]},
 }
 _ALIASES = {
     "diagonalization": "diagonalisation",
@@ -139,7 +149,9 @@ def methods_of(problem: Problem, result: Result) -> Sequence[Method]:
     methods, p = TABLE.get(type(problem), {}).get(result.name, ()), problem
     if not isinstance(p, SystemProblem):
         return methods
-    if result.name == "F" and p.is_held and [mode.degree for mode in p.sampled.poles] != [1]:
+    if result.name in ("F", "G") and p.is_plain and p.order > 2 and numerical.can_sum_series(p):
+        return [_SUMMATION, *(x for x in methods if x is not _SUMMATION)]
+    if result.name == "F" and p.is_held and [mode.degree for mode in p.in_factors.poles] != [1]:
         return [methods[1], methods[0], *methods[2:]]
     if result.name == "Gz" and not (
         isinstance(p.plant, StateSpace) and (not p.is_continuous or (p.is_plain and p.order <= 2))

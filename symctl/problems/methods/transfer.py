@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sympy import Expr, Identity, ImmutableMatrix, MatrixBase, MatrixSymbol, S
+from sympy import Expr, Identity, ImmutableMatrix, MatrixBase, MatrixSymbol, S, exp
 
 from symctl.algebra import matrices, polynomials
 from symctl.algebra.field import Ratio
@@ -12,7 +12,10 @@ from symctl.control import holds, substitutions
 from symctl.control.pulse_transfer import sampled_transforms
 from symctl.control.sampling import Sampled
 from symctl.control.systems import Recurrence, StateSpace, TransferFunction
+from symctl.control.transforms import Transform
 from symctl.operators import At, ZTransform, determinant, inverse_laplace, minus, over, plus, raised, times, weighted
+from symctl.problems.loop_problem import LoopProblem
+from symctl.problems.methods import delays
 from symctl.problems.methods.algebra import Algebra
 from symctl.problems.methods.fractions import Fractions, Terms
 from symctl.problems.methods.resolvent import fraction, of_plant, resolvent
@@ -32,7 +35,7 @@ def continuous(w: Working) -> None:
     p = w.problem
     if not (p.is_continuous and isinstance(p.plant, StateSpace)) or p.delay != 0:
         raise Inapplicable("it is for a continuous plant that is given by its matrices, with no delay")
-    square, plant, write = of_plant(w), p.sampled, p.sampled.work.form.product
+    square, plant, write = of_plant(w), p.in_factors, p.in_factors.work.form.product
     B, C, (D, direct) = w.matrix("B", p.system.B), w.matrix("C", p.system.C), _direct(w, p.system.D)
     driven = matrices.multiply(resolvent(w, square), plant.B)
     w.say("The input reaches the states through $B$, and the output reads them through $C$:")
@@ -95,7 +98,7 @@ def _by_pulses(w: Working, algebra: Algebra, chi: polynomials.Polynomial, system
     p, n, (F, G, H) = w.problem, algebra.n, system
     if not p.is_plain or isinstance(w.value, MatrixBase):
         raise Inapplicable("F is too long to invert by hand")
-    plant = p.sampled
+    plant = p.in_factors
     step = (plant.transfer[0][0] - plant.D[0][0]) / plant.work.s
     w.say("The adjugate of $z I - F$ is a polynomial in $z$ and $F$. Between $H$ and $G$ it needs only")
     pulses = []
@@ -130,16 +133,17 @@ def _entries(w: Working) -> Iterator[tuple[int, int, str, Expr, Expr]]:
     """Yield the place of each entry of G(z) that is not zero, the subscript for it, its name and its value."""
     is_single = not isinstance(w.value, MatrixBase)
     values = ImmutableMatrix([w.value]) if is_single else w.value
+    letter = "D" if w.problem.is_controller else "G"
     for i, j in ((i, j) for i in range(values.rows) for j in range(values.cols) if values[i, j] != 0):
         tag = "" if is_single else f"_{i + 1}{j + 1}"
-        yield i, j, tag, w.function(f"G{tag}", z, values[i, j])(z), values[i, j]
+        yield i, j, tag, w.function(f"{letter}{tag}", z, values[i, j])(z), values[i, j]
 
 
 def step_invariance(w: Working) -> None:
     p = w.problem
     if not p.is_held:
         raise Inapplicable("it is for a continuous plant behind a hold")
-    plant, order, is_late = p.sampled, holds.INTEGRATIONS[p.method], p.delay != 0
+    plant, order, is_late = p.in_factors, holds.INTEGRATIONS[p.method], p.delay != 0
     w.check_size(plant.n)
     hold = raised(minus(S.One, raised(z, -1)), order)
     factor = times(p.period ** (1 - order), raised(z, (order == 2) - p.lag.count), hold)
@@ -148,8 +152,19 @@ def step_invariance(w: Working) -> None:
         if is_late or tag or not isinstance(p.plant, TransferFunction):
             w.say(f"The plant{', less its delay,' * is_late} has the transfer function")
             w.show(Gs, p.undelayed_Gs[i, j])
-        words = f"The samples of the plant's {_RESPONSES[order]} response $y{tag}(t)$"
-        w.say(f"{words}{', delayed,' * is_late} are to be those of the discrete system:")
+        if is_late:
+            delays.split(w)
+        late = ", delayed," if is_late else ""
+        words = f"the samples of the plant's {_RESPONSES[order]} response $y{tag}(t)${late} are those of the discrete system:"
+        if p.method == "zoh":
+            hold_of = over(minus(S.One, exp(-s * p.period)), s)
+            w.say(
+                f"The hold has the transfer function {{}}, and {{}} is one sample of delay. So {words}",
+                hold_of,
+                exp(-s * p.period),
+            )
+        else:
+            w.say(words.replace("the", "The", 1))
         w.show(Gz, times(factor, ZTransform(w.function(f"y{tag}", t)(p.index * p.period + p.lag.advance), p.index, z)))
         response = plant.transfer[i][j] / plant.work.s**order
         total = sampled_transform(w, plant, over(Gs, raised(s, order)), response, f"y{tag}", p.lag.advance)
@@ -187,3 +202,16 @@ def from_recurrence(w: Working) -> None:
     above, below = (plus(*(weighted(c, raised(z, -n)) for n, c in enumerate(x))) for x in (plant.b, plant.a))
     w.say("From rest, a delay of one sample is a factor {}. So the recurrence gives", raised(z, -1))
     w.conclude(w.function("G", z, w.value)(z), over(above, below))
+
+
+def to_difference_equation(w: Working) -> None:
+    p = w.problem
+    is_loop = isinstance(p, LoopProblem)
+    if isinstance(p.plant, Recurrence) and not is_loop:
+        raise Inapplicable("the system is given by its recurrence")
+    value = w.result("Dz" if is_loop else "Gz")
+    a, b = Transform(p.scope, value).coefficients()
+    above, below = (plus(*(weighted(c, raised(z, -n)) for n, c in enumerate(side))) for side in (b, a))
+    w.say("Divide above and below by the highest power of $z$:")
+    w.show(w.function("D" if is_loop or p.is_controller else "G", z, value)(z), over(above, below))
+    w.closing = "Multiply out, read each factor $z^(-1)$ as one sample of delay, and solve for the latest output:"

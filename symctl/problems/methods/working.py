@@ -12,10 +12,12 @@ from symctl.algebra.workspace import Workspace
 from symctl.errors import CannotDeriveError
 from symctl.notes.page import Sentence, Table
 from symctl.operators import Call, Over, Plus, Times, is_written, ordinary, plus, raised, weighted
+from symctl.problems.problem import Problem
 from symctl.problems.results import look_up
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
-from symctl.symbols import entries, nodes, size, z
+from symctl.problems.system_problem import SystemProblem
+from symctl.symbols import entries, nodes, size, symbols_in, z
 
 MAX_STATES = 8
 AGAIN = "Again:"  # the one sentence that is repeated; any other then covers both steps
@@ -137,6 +139,15 @@ class Working:
             raise Inapplicable(f"with more than {MAX_STATES} states its steps would run to many pages")
 
 
+def goes_on_in_numbers(problem: Problem) -> bool:
+    """Tell whether the steps of a problem calculate with decimals, once these are known."""
+    if problem.closed_forms or not problem.is_numerical:
+        return False
+    return problem.decimals or (
+        isinstance(problem, SystemProblem) and problem.is_held and problem.sampled.work.in_numbers
+    )
+
+
 def definitions(chains: Sequence[Chain], meanings: dict[Any, Any]) -> dict[Any, Any]:
     found = dict(meanings)
     for name, *_, value in (chain.sides for chain in chains if chain.defines):
@@ -178,5 +189,7 @@ def in_powers(coefficients: Sequence[Expr], x: Expr = z) -> Expr:
 
 def is_long(work: Workspace, values: Sequence[Any], allowance: int = 1) -> bool:
     """Tell whether calculating with some written values would swell, so that names had better stand for them."""
+    if work.in_numbers and not symbols_in(entries(values)):
+        return False
     sums = (x for x in entries(values) if any(y.is_Add for y in nodes([x])))
     return any(x.has(Call) for x in entries(values)) or sum(map(work.form.length, sums)) > _MAX_SHORT * allowance

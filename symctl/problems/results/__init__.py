@@ -67,7 +67,15 @@ TABLE: dict[type, list[Result]] = {
     SecondOrderProblem: [*second_order.RESULTS, *second_order.REGION],
 }
 NAMES = tuple(dict.fromkeys(result.name for results in TABLE.values() for result in results))
-_IN_OTHER_NOTATION = {"Phi": "F", "Gamma": "G", "A_d": "F", "B_d": "G", "Ad": "F", "Bd": "G"}
+_IN_OTHER_NOTATION = {
+    "Phi": "F",
+    "Gamma": "G",
+    "A_d": "F",
+    "B_d": "G",
+    "Ad": "F",
+    "Bd": "G",
+    "recurrence": "difference_equation",
+}
 _ELSEWHERE = {
     "Kp": "The position constant of a loop is 1/step_error - 1.",
     "Kv": "The velocity constant of a loop is 1/ramp_error.",

@@ -68,7 +68,10 @@ def _check_range(r: Recomputation, name: str, x: Symbol) -> None:
         part for part in (claimed.args if isinstance(claimed, Union) else [claimed]) if isinstance(part, Interval)
     ]
     spans = [
-        [r.context.inf * (1 if end > 0 else -1) if end.is_infinite else r.number(end) for end in part.args[:2]]
+        [
+            r.context.inf * (1 if end > 0 else -1) if end.is_infinite else r.evaluator.values([end], r.digits + 8)[0]
+            for end in part.args[:2]
+        ]
         for part in intervals
     ]
     ends = sorted(exact(end) for span in spans for end in span if not r.context.isinf(end))

@@ -58,6 +58,7 @@ class Result:
     is_referred_to: bool = False  # later results may show its entries by their place, as K[1,2]
     stands_apart: bool = False  # its conditions do not narrow the report's until it is looked up
     is_count: bool = False  # it is never shown in decimals
+    is_equation: bool = False  # its value is an Eq, which gives the latest sample of a signal
     is_measure: bool = False  # a number, whose exact form is shown only if it is short
     unit: Unit | None = None
 

@@ -4,21 +4,23 @@ from collections.abc import Mapping
 from math import comb
 from typing import Any
 
-from sympy import Add, Expr, ImmutableMatrix, Mul, Pow
+from sympy import Add, Eq, Expr, ImmutableMatrix, Mul, Pow, S
 
 from symctl.algebra.rational import Rational
 from symctl.control import planes, substitutions
 from symctl.control.continuous import check_reversible, unheld_transfer
-from symctl.control.systems import StateSpace
+from symctl.control.difference_equation import solved_for_output, transfer_function_of
+from symctl.control.systems import Recurrence, StateSpace
 from symctl.control.transforms import Transform
 from symctl.errors import DoesNotExistError
 from symctl.numeric import expansions, spectral
+from symctl.problems.loop_problem import LoopProblem
 from symctl.problems.recomputation import Recomputation
 from symctl.problems.results.needs import CONTINUOUS, DISCRETE, INPUT, OUTPUT, SINGLE, is_discrete, unwrapped
 from symctl.problems.results.result import Conditional, Result, always
 from symctl.problems.results.states import root_product
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import s, z
+from symctl.symbols import k, replace, s, z
 
 
 def _continuous_transfer(p: SystemProblem) -> Any:
@@ -48,6 +50,22 @@ def _ratio(r: Recomputation) -> Any:
 def _from_coefficients(_: Any, exact: Mapping[str, Any]) -> list[Expr]:
     below, above = (Add(*(c / z**n for n, c in enumerate(exact[name]))) for name in ("a_coeffs", "b_coeffs"))
     return [above / below, exact["a_coeffs"][0]]
+
+
+def _difference_equation(p: SystemProblem) -> Eq:
+    """That of the controller in a loop, and otherwise that of the system."""
+    if isinstance(p.plant, Recurrence) and not isinstance(p, LoopProblem):
+        plant = p.plant
+        a, b = ([c / plant.a[0] for c in side] for side in (plant.a, plant.b))
+        forcing = replace(plant.forcing, {k: p.index}) / plant.a[0]
+        return solved_for_output(plant.output, plant.input or "u", a, b, p.index, forcing)
+    transform = Transform(p.scope, p.controller) if isinstance(p, LoopProblem) else p.transforms[0]
+    signals = ("u", "e") if isinstance(p, LoopProblem) or p.is_controller else ("y", "u")
+    return solved_for_output(*signals, *transform.coefficients(), p.index, S.Zero)
+
+
+def _of_equation(r: Recomputation) -> Any:
+    return r.number(r.problem.controller) if isinstance(r.problem, LoopProblem) else r.pulse_transfer(z)[0]
 
 
 def _longest_period(p: SystemProblem) -> Conditional:
@@ -160,6 +178,17 @@ PROPERTIES = [
         lambda p: p.transforms[0].coefficients()[1],
         lambda r: [r.pulse_transfer(z)[0], r.context.one],
         **_RECURRENCE,
+    ),
+    Result(
+        "difference_equation",
+        "equation",
+        "Difference equation",
+        _difference_equation,
+        _of_equation,
+        (SINGLE,),
+        lambda p: _is_controller(p) and not isinstance(p.plant, Recurrence),
+        probe=lambda equation, _: transfer_function_of(equation),
+        is_equation=True,
     ),
     Result(
         "longest_period",
