@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         standard_form,
     )
     from symctl.library.design import acker, assign_poles, compensator, deadbeat, observer, observer_gain
+    from symctl.library.display import show
     from symctl.library.matrices import cayley_hamilton, expm, funm, logm, matrix_power
     from symctl.library.planes import (
         aliases,
@@ -104,6 +105,7 @@ __all__ = [
     "samples",
     "sampling_zeros",
     "series",
+    "show",
     "ss",
     "ss2ss",
     "stability",
@@ -136,6 +138,7 @@ _HOMES = {
         "standard_form",
     ),
     "library.design": ("acker", "assign_poles", "compensator", "deadbeat", "observer", "observer_gain"),
+    "library.display": ("show",),
     "library.signals": (
         "convolve",
         "final_value",

@@ -13,7 +13,7 @@ from symctl.cli.problem import option
 from symctl.errors import InputError
 from symctl.saving import check_not_an_input, save
 
-_KINDS = "pole-zero, planes, response, period, root-locus or frequency"
+_KINDS = "pole-zero, planes, response, sequence, period, root-locus or frequency"
 _FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -27,7 +27,7 @@ def plot(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file; KIND.png if left out."),
     ] = None,
-    samples: Annotated[int | None, option("--samples", "N", "How many periods the response shows.")] = None,
+    samples: Annotated[int | None, option("--samples", "N", "How many periods a response or a sequence shows.")] = None,
     timeout: given_as.Timeout = 60,
 ) -> None:
     """Draw a figure of a problem, and write it to a file."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Dummy, Expr, ImmutableMatrix, S, eye, log, zeros
+from sympy import Add, Dummy, Expr, ImmutableMatrix, S, eye, log, zeros
 from sympy.core.relational import Relational
 
 from symctl.algebra.functions import Residues
@@ -11,6 +11,7 @@ from symctl.algebra.rational import Rational, workspace
 from symctl.algebra.scope import Scope
 from symctl.control.systems import StateSpace
 from symctl.errors import CannotDeriveError
+from symctl.numeric.named import has_named, named
 from symctl.symbols import entrywise, replace, s
 
 
@@ -47,6 +48,17 @@ def unheld_transfer(scope: Scope, Gz: Any, period: Expr) -> tuple[Any, list[Rela
         residues = Residues(steps.spectrum, variable / (variable - log(x) / period), x)
         value = replace(work.form.product(residues.total(steps.value)), {variable: s})
         conditions.extend(residues.conditions)
-        return Rational.of(scope, value, discrete=False).write()
+        function = Rational.of(scope, value, discrete=False)
+        return _multiplied_out(scope, function) if function.work.in_numbers else function.write()
 
     return entrywise(entry, Gz), conditions
+
+
+def _multiplied_out(scope: Scope, function: Rational) -> Expr:
+    """Return a function of s as one polynomial over another. So a plant that was sampled comes back as it was."""
+    work = function.work
+    above, below = (
+        Add(*(named(c.number) * s**n if not c.powers else work.write(c) * s**n for n, c in enumerate(side)))
+        for side in (function.numerator, function.denominator)
+    )
+    return above / below if has_named([above, below]) else Rational.of(scope, above / below, discrete=False).write()

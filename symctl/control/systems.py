@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from sympy import Add, Eq, Expr, Function, I, ImmutableMatrix, MatrixBase, Rel, S
 from sympy.core.relational import Relational
 
-from symctl.errors import InputError
+from symctl.errors import InputError, checked_digits
 from symctl.numeric.assumptions import holds
+from symctl.numeric.decimals import Decimals
 from symctl.numeric.evaluation import Evaluator
 from symctl.symbols import entrywise, k, multiply, nodes, s, spell, symbols_in, z
+
+if TYPE_CHECKING:
+    from symctl.notes.shown import Shown
 
 Change = Callable[[Expr], Expr]
 
@@ -73,7 +77,21 @@ def check_within(before: Iterable[Relational], after: Iterable[Relational]) -> N
 
 
 class _Portable:
-    """Hands a system to another package. Its parameters and a symbolic period take values by name."""
+    """Shows a system, or hands it to another package, for which its parameters and period take values by name."""
+
+    def evalf(self: Any, digits: int = 15) -> Any:
+        """Return the system with decimals for its numbers. Every digit is right. The period stays exact."""
+        rounded = self._changed(Decimals(checked_digits(digits)).of)
+        period = {} if self.period is None else {"period": self.period}
+        return replace(rounded, _origin=replace(self._origin, decimals=True), **period)
+
+    def _shown(self: Any, digits: int | None = None) -> Shown:
+        from symctl.control import showing
+
+        return showing.shown(self, digits)
+
+    def _repr_latex_(self) -> str:
+        return self._shown()._repr_latex_()
 
     def to_control(self: Any, /, **values: Any) -> Any:
         """Return the system for python-control, in floats."""
@@ -138,7 +156,10 @@ class TransferFunction(Symbolic, _Portable):
         return _in_domain(self, self._value, "Gz", discrete=True)
 
     def __repr__(self) -> str:
-        return f"tf({self._value}" + (")" if self.period is None else f", period={self.period})")
+        from symctl.control import showing
+
+        value, period = showing.as_typed(self)
+        return f"tf({value})" if period is None else f"tf({value}, period={period})"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sympy import Add, Expr, Heaviside, KroneckerDelta, Mul, S, Symbol, cos, cosh, exp, sin, sinh
+from sympy import Add, Expr, Function, Heaviside, KroneckerDelta, Mul, S, Symbol, cos, cosh, exp, sin, sinh
 
 from symctl.algebra.geometric import Geometric, shifted, z_transform
 from symctl.algebra.scope import Scope
@@ -17,8 +17,9 @@ from symctl.algebra.series import Pair
 from symctl.algebra.workspace import Workspace
 from symctl.control.delays import Shift, whole_periods
 from symctl.errors import MAX_DELAY, MAX_STATES, CannotDeriveError
-from symctl.symbols import nodes, spell, z
+from symctl.symbols import nodes, size, spell, z
 
+_MAX_RADICAL = 6  # nodes, as in (1 + sqrt(5))/4
 _MAX_TERMS = 400
 _MAX_JOINED = 12  # samples between the first and the last step, for the pieces to become one fraction
 
@@ -147,7 +148,7 @@ _Sum = list[tuple[Shape, Expr]]
 def _fraction(scope: Scope, smooth: Expr, k: Symbol, head: list[Expr]) -> Expr:
     """Return Z/z for a smooth sequence, plus the samples that come just before it, the last at z^0."""
     terms = shapes(smooth, k)
-    waves = [function(x.rate) for x, _ in terms if x.wave for function in _FAMILY[x.wave]]
+    waves = [_at_rate(function, x.rate) for x, _ in terms if x.wave for function in _FAMILY[x.wave]]
     work = Workspace(
         [*head, *waves, *(x.base * c for x, c in terms), *(x.base for x, _ in terms)], scope, relate=True, outer=True
     )
@@ -161,7 +162,7 @@ def _fraction(scope: Scope, smooth: Expr, k: Symbol, head: list[Expr]) -> Expr:
             continue
         even, odd = _FAMILY[shape.wave]
         square = field.number(-1 if even is cos else 1)
-        pole = Pair(base * work.read(even(shape.rate)), base * work.read(odd(shape.rate)), square)
+        pole = Pair(base * work.read(_at_rate(even, shape.rate)), base * work.read(_at_rate(odd, shape.rate)), square)
         halves = (weight / 2, field.zero) if shape.wave is even else (field.zero, weight * square / 2)
         parts.append(Geometric(pole, 2, [(shape.power, Pair(*halves, square))]))
     beside = [work.read(value) * work.z**n for n, value in enumerate(reversed(head))]
@@ -169,6 +170,12 @@ def _fraction(scope: Scope, smooth: Expr, k: Symbol, head: list[Expr]) -> Expr:
 
 
 _FAMILY = {cos: (cos, sin), sin: (cos, sin), cosh: (cosh, sinh), sinh: (cosh, sinh)}
+
+
+def _at_rate(wave: type[Function], rate: Expr) -> Expr:
+    """Return a wave at an angle. SymPy would write sin(pi/120) with nested radicals, which no book does."""
+    has_radicals = rate.is_number and size(cos(rate)) > size(rate) + _MAX_RADICAL
+    return wave(rate, evaluate=not has_radicals)
 
 
 def shapes(f: Expr, k: Symbol) -> _Sum:

@@ -214,8 +214,18 @@ def _figures(report: Report, wishes: Wishes, path: Path | None) -> tuple[list[An
 
         plot_kinds.store(axes, image, suffix)
         name = f"{re.sub('[^A-Za-z0-9]+', '-', path.stem).strip('-') or 'notes'}-{kind}.{suffix}"
-        caption = plot_kinds.KINDS[kind].caption + ", for " * bool(values) + ", ".join(["{} = {}"] * len(values))
-        shown.append((plot_kinds.KINDS[kind].title, Sentence(caption + ".", [x for y in values for x in y]), name))
+        caption = (
+            plot_kinds.kind_of(report._problem, kind).caption
+            + ", for " * bool(values)
+            + ", ".join(["{} = {}"] * len(values))
+        )
+        shown.append(
+            (
+                plot_kinds.kind_of(report._problem, kind).title,
+                Sentence(caption + ".", [x for y in values for x in y]),
+                name,
+            )
+        )
         files[name] = image.getvalue()
     return shown, files
 

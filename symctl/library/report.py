@@ -291,9 +291,10 @@ class Report:
         Parameters
         ----------
         kind
-            ``pole-zero`` or ``root-locus``, on one axes; ``planes``, ``response``, ``period`` or ``frequency``, on two.
+            ``pole-zero``, ``root-locus`` or ``sequence``, on one axes; ``planes``, ``response``, ``period`` or
+            ``frequency``, on two.
         samples
-            How many periods the ``response`` shows.
+            How many periods a ``response`` or a ``sequence`` shows.
         """
         if find_spec("matplotlib") is None:
             raise CannotDeriveError("Figures need Matplotlib. Install it with: pip install matplotlib")

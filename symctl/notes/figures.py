@@ -9,6 +9,7 @@ import numpy as np
 _MAIN, _SECOND, _WARNING, _FAINT = "#1f5fa8", "#d9730d", "#c0272d", "0.82"
 _SMALL: dict[str, Any] = {"fontsize": 8, "color": "0.45"}
 _FAR = 2.5  # a root locus does not widen its view for what lies further from the origin
+_CROWDED = 0.3  # a pole map zooms in on poles that all lie within this distance of z = 1
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
@@ -42,6 +43,7 @@ class Response(NamedTuple):
     final: float | None = None
     band: float = 0
     ceiling: float | None = None  # what a limit on the overshoot allows
+    law: str = ""  # the feedback that made the input
 
 
 def _spiral(zeta: Any, turn: Any) -> Any:
@@ -85,16 +87,44 @@ def _mirrored(curve: Any) -> tuple[Any, Any]:
     return both.real, both.imag
 
 
-def _marks(ax: Any, roots: Roots) -> None:
-    for points, marker, label, color in zip(
-        roots, "xo+", ("poles", "zeros", "hidden modes"), (_MAIN, _SECOND, _WARNING), strict=True
-    ):
-        counts = Counter(complex(round(x.real, 9), round(x.imag, 9)) for x in points)
-        style = {"marker": marker, "markersize": 8, "markeredgewidth": 1.6, "fillstyle": "none", "linestyle": ""}
-        if counts:
-            ax.plot([x.real for x in counts], [x.imag for x in counts], color=color, label=label, zorder=4, **style)
-        for x in (x for x in counts if counts[x] > 1):
-            ax.annotate(f"({counts[x]})", (x.real, x.imag), (5, 6), textcoords="offset points", fontsize=9)
+def _marks(ax: Any, roots: Roots, poles: str = "poles") -> None:
+    _mark(ax, roots.poles, "x", poles, _MAIN)
+    _mark(ax, roots.zeros, "o", "zeros", _SECOND)
+    _mark(ax, roots.hidden, "+", "hidden modes", _WARNING)
+
+
+def _mark(ax: Any, points: Sequence[complex], marker: str, label: str, color: str) -> None:
+    counts = Counter(complex(round(x.real, 9), round(x.imag, 9)) for x in points)
+    style = {"marker": marker, "markersize": 8, "markeredgewidth": 1.6, "fillstyle": "none", "linestyle": ""}
+    if counts:
+        ax.plot([x.real for x in counts], [x.imag for x in counts], color=color, label=label, zorder=4, **style)
+    for x in (x for x in counts if counts[x] > 1):
+        ax.annotate(f"({counts[x]})", (x.real, x.imag), (5, 6), textcoords="offset points", fontsize=9)
+
+
+def _zoom(ax: Any, poles: Sequence[complex], zeros: Sequence[complex]) -> None:
+    """Close in on z = 1 if the poles crowd there, and name under the map what that leaves out."""
+    moving = [x for x in poles if x]
+    near = [1, *moving, *(x for x in zeros if abs(x - 1) < _CROWDED)]
+    if len({complex(round(x.real, 9), round(x.imag, 9)) for x in near}) < 3 or max(abs(x - 1) for x in near) > _CROWDED:
+        return
+    left, right = min(x.real for x in near), max(x.real for x in near)
+    half = 1.3 * max((right - left) / 2, *(abs(x.imag) for x in near))
+    ax.set(xlim=((left + right) / 2 - half, (left + right) / 2 + half), ylim=(-half, half))
+    ax.locator_params(nbins=5)
+    for text in list(ax.texts):
+        text.remove()
+    beyond = [f"{poles.count(0)} at 0"] if 0 in poles else []
+    groups = [f"poles: {x}" for x in beyond]
+    if far := [x for x in zeros if x not in near and x.imag >= 0]:
+        groups.append("zeros: " + ", ".join(map(_spelled, far[:4])) + (", ..." if far[4:] else ""))
+    if groups:
+        words = f"Outside this view, {'; '.join(groups)}"
+        ax.annotate(words, (0.02, 0.02), xycoords="axes fraction", bbox=_CLEAR, **_SMALL)
+
+
+def _spelled(x: complex) -> str:
+    return f"{x.real:.4g}" + (f" \N{PLUS-MINUS SIGN} {x.imag:.4g}j" if x.imag else "")
 
 
 def _legend(ax: Any) -> None:
@@ -103,8 +133,16 @@ def _legend(ax: Any) -> None:
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize=9, columnspacing=1.2)
 
 
-def pole_zero(ax: Any, roots: Roots, region: Region | None = None) -> None:
-    _z_plane(ax, roots.points)
+def pole_zero(
+    ax: Any,
+    roots: Roots,
+    region: Region | None = None,
+    closed: Sequence[complex] = (),
+    observer: Sequence[complex] = (),
+) -> None:
+    """`closed` and `observer` are the poles that a design places. The roots are then those of the open loop."""
+    _z_plane(ax, [*roots.points, *closed, *observer])
+    _zoom(ax, [*roots.poles, *roots.hidden, *closed, *observer], roots.zeros)
     if region:
         angle = np.linspace(0, np.pi, 400)
         slope = region.damping / np.sqrt(max(1 - region.damping**2, 1e-12))
@@ -118,8 +156,19 @@ def pole_zero(ax: Any, roots: Roots, region: Region | None = None) -> None:
         edge = np.exp(-decay + 1j * angle)
         edge = np.concatenate([edge, edge[::-1].conjugate()])
         ax.fill(edge.real, edge.imag, color="#2e8b57", alpha=0.16, linewidth=0, label="region of the rules of thumb")
-    _marks(ax, roots)
+    _marks(ax, roots, "open loop" if closed or observer else "poles")
+    _mark(ax, closed, "s", "closed loop", "0.1")
+    _mark(ax, observer, "D", "observer", "#2e8b57")
     _legend(ax)
+
+
+def sequence(ax: Any, indices: Any, samples: Any, index: str) -> None:
+    """Draw a stem for each sample."""
+    ax.vlines(indices, 0, samples, color=_MAIN, linewidth=0.9)
+    ax.plot(indices, samples, "o", color=_MAIN, markersize=4.5 if len(samples) < 60 else 2)
+    ax.axhline(0, color="0.6", linewidth=0.6, zorder=0)
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.set(xlabel=f"sample ${index}$", ylabel=f"$f({index})$")
 
 
 def planes(axes: Sequence[Any], continuous: Roots, discrete: Roots, nyquist: float) -> None:
@@ -166,7 +215,7 @@ def response(axes: Sequence[Any], found: Response, time: str) -> None:
             inputs,
             where="post",
             color=_SECOND if alone else f"C{i}",
-            label=None if alone else f"$u_{{{i + 1}}}$",
+            label=(found.law or None) if alone else f"$u_{{{i + 1}}}$",
         )
     for ax, label in ((above, "output"), (below, "held input")):
         ax.axhline(0, color="0.6", linewidth=0.6, zorder=0)

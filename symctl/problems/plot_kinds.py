@@ -17,8 +17,11 @@ from symctl.notes.notation import Notation
 from symctl.problems.matrix_problem import MatrixProblem
 from symctl.problems.plots import MOST_SAMPLES, Plot
 from symctl.problems.polynomial_problem import PolynomialProblem
+from symctl.problems.problem import Problem
+from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import SystemProblem
+from symctl.problems.two_sided_problem import TwoSidedProblem
 
 
 class Kind(NamedTuple):
@@ -33,6 +36,10 @@ class Kind(NamedTuple):
 
 def _is_single(p: Any) -> bool:
     return isinstance(p, SystemProblem) and size(p.plant) == (1, 1)
+
+
+def _is_signal(p: Any) -> bool:
+    return isinstance(p, SignalProblem | TwoSidedProblem)
 
 
 KINDS = {
@@ -62,6 +69,15 @@ KINDS = {
         lambda p: isinstance(p, SystemProblem) and size(p.plant)[0],
         "Response",
         "The output and its samples, above the held input",
+    ),
+    "sequence": Kind(
+        Plot.sequence,
+        (1, 1),
+        (6, 3.2),
+        "a signal",
+        _is_signal,
+        "Sequence",
+        "The samples of the signal",
     ),
     "period": Kind(
         Plot.against_period,
@@ -93,17 +109,27 @@ KINDS = {
 }
 
 
+def kind_of(problem: Problem, name: str) -> Kind:
+    """Return the kind of figure that has a name. The response of a signal is its sequence."""
+    name = "sequence" if name == "response" and _is_signal(problem) else str(name)
+    if (kind := KINDS.get(name.replace("_", "-"))) is None:
+        raise unknown_name("kind of figure", name, KINDS)
+    return kind
+
+
 def plot(solution: Solution, name: str, ax: Any, samples: int | None, notation: Notation) -> Any:
     """Draw on some axes, or on those of a new figure, and return them."""
-    if (kind := KINDS.get(str(name).replace("_", "-"))) is None:
-        raise unknown_name("kind of figure", str(name), KINDS)
+    kind = kind_of(solution.problem, name)
     if not kind.applies(solution.problem):
         raise InputError(f"The figure {name} needs {kind.needs}.")
-    if samples is not None and not (name == "response" and isinstance(samples, int) and 0 < samples <= MOST_SAMPLES):
-        raise InputError(f"samples goes with the figure response, and is a whole number from 1 to {MOST_SAMPLES:,}.")
+    has_samples = name in ("response", "sequence")
+    if samples is not None and not (has_samples and isinstance(samples, int) and 0 < samples <= MOST_SAMPLES):
+        raise InputError(
+            f"samples goes with the figure response or sequence, and is a whole number from 1 to {MOST_SAMPLES:,}."
+        )
     count, own = kind.grid[0] * kind.grid[1], None
     if ax is None:
-        heights = [2, 1] if name == "response" else None
+        heights = [2, 1] if kind is KINDS["response"] else None
         own, ax = pyplot.subplots(
             *kind.grid, figsize=kind.inches, sharex=kind.grid[0] > 1, height_ratios=heights, layout="constrained"
         )

@@ -13,6 +13,7 @@ from sympy import Expr, Mul, S, Symbol, exp
 from symctl import symbols
 from symctl.algebra.rational import Rational, roots
 from symctl.control.systems import StateSpace, size
+from symctl.control.wanted_poles import Placement
 from symctl.errors import CannotDeriveError, DoesNotExistError, InputError
 from symctl.notes import figures
 from symctl.notes.figures import Region, Response, Roots
@@ -98,7 +99,36 @@ class Plot:
             for field, name in names.items()
             if self.has(name)
         }
-        figures.pole_zero(ax, self.roots(), Region(**bounds) if bounds else None)
+        placed = [self._placed(getattr(self.problem, key, None)) for key in ("wanted_poles", "observer_poles")]
+        figures.pole_zero(ax, self.roots(), Region(**bounds) if bounds else None, *placed)
+
+    def _placed(self, placement: Placement | None) -> list[complex]:
+        """Return the poles in z that a design asks for; or none, if they hold parameters."""
+        factors = self.solution.resolved(self._p.factors(placement)) if placement else []
+        if symbols_in(entries(factors)):
+            return []
+        return [complex(x) for factor in factors for x in np.roots(np.real(self.numbers(factor[::-1])))]
+
+    def sequence(self, ax: Any, count: int | None = None) -> None:
+        p = self._p
+        self.need(p.signal, [p.period] if getattr(p, "key", "") == "Fs" else [])
+        count = count or (self._duration(self.roots().poles) if self._is_rational() else 2 * _FEWEST_SAMPLES)
+        indices = range(-count if p.is_two_sided else 0, count + 1)
+        if p.is_two_sided or p.key == "f":
+            f = self["f"]
+            values = [Evaluator({p.index: S(n)}).values([f], 17)[0] for n in indices]
+        else:
+            r = Recomputation(p, {"Fz": self["Fz"]}, [S(count)], Evaluator(), _BITS)
+            p.transform.check_causal()
+            values = r.signal_samples(count + 1)
+        if any(abs(x) > _LARGEST for x in values):
+            raise InputError(f"The sequence grows beyond {_LARGEST:g} within {count} samples. Ask for fewer samples.")
+        if any(abs(x.imag) > 1e-12 * abs(x) for x in values):
+            raise InputError("The sequence is complex, so it cannot be drawn.")
+        figures.sequence(ax, np.array(indices), _columns(values)[:, 0], p.index.name)
+
+    def _is_rational(self) -> bool:
+        return self.has("poles") and not self.solution.failure(look_up(self.problem, "poles"))
 
     def planes(self, axes: Any) -> None:
         p = self._p
@@ -121,19 +151,24 @@ class Plot:
             raise InputError(
                 "A loop's response is drawn from rest, for a unit step of the reference. Leave out x0 and u."
             )
-        count = count or self._duration()
+        closed = self._placed(p.wanted_poles) if p.x0 is not None and not p.u else []
+        count = count or self._settling() or self._duration(closed or self.roots().poles)
         known = {name: self[name] for name in ("Gz", "Dz") if self.has(name)}
         T = 1.0 if in_samples else self.number(p.period)
         r = Recomputation(p, known, [S(count)], Evaluator({p.period: S.One} if in_samples else {}), _BITS)
         if isinstance(p, LoopProblem):
             system, delay = r.undelayed
             inputs, samples = Simulation(r, system, *expansions.polynomials(r, known["Dz"], z), delay).trace(count + 1)
+        elif closed:
+            inputs, samples = self._under_feedback(r, count)
         else:
             if not (p.u or p.x0 is not None or p.initial or getattr(p.plant, "forcing", 0) != 0):
                 r.problem = replace(p, u=(S.One, *[S.Zero] * size(p.plant)[1])[: size(p.plant)[1]])
             inputs = [0 if u is None else list(u) for u in r.inputs]
             samples = [list(y) if hasattr(y, "rows") else y for y in r.outputs]
         found = Response(np.arange(count + 1) * T, _columns(samples), _columns(inputs))
+        if closed:
+            found = found._replace(law="$u = K x$" if p.sign > 0 else "$u = -K x$")
         if not np.all(abs(np.hstack([found.samples, found.inputs])) < _LARGEST):
             raise InputError(f"The response grows beyond {_LARGEST:g} within {count} samples. Ask for fewer samples.")
         if p.is_continuous and self.has("eigenvalues_A"):
@@ -144,13 +179,27 @@ class Plot:
             found = found._replace(final=final, band=self.number(p.limits.band), ceiling=ceiling)
         figures.response(axes, found, "sample" if in_samples else "time")
 
-    def _duration(self) -> int:
-        """Return a number of samples that shows the slowest mode settle, or a growing one start."""
+    def _under_feedback(self, r: Recomputation, count: int) -> tuple[list[Any], list[Any]]:
+        """Return the inputs and the outputs from x0, where the gain that places the wanted poles closes the loop."""
+        system, gain, x = r.discrete, r.numbers(self["K"]) * self._p.sign, r.numbers(self._p.start)
+        inputs, outputs = [], []
+        for _ in range(count + 1):
+            u = gain * x
+            inputs.append(list(u))
+            outputs.append(list(system.C * x + system.D * u))
+            x = system.A * x + system.B * u
+        return inputs, outputs
+
+    def _settling(self) -> int | None:
+        """Return a number of samples that shows a loop settle, if it does."""
         with suppress(DoesNotExistError, CannotDeriveError):
             if isinstance(self.problem, LoopProblem):
                 settling = self.number(self["settling_time_sampled"] / self.problem.period)
                 return int(np.clip(1.5 * settling, _FEWEST_SAMPLES, MOST_SAMPLES))
-        poles = self.roots().poles
+        return None
+
+    def _duration(self, poles: Sequence[complex]) -> int:
+        """Return a number of samples that shows the slowest mode settle, or a growing one start."""
         rates = np.log(np.array([x for x in poles if abs(x) > 1e-9 and abs(x - 1) > 1e-9], dtype=complex))
         spans = [min(5 / abs(x.real or 1e-9), 25 / abs(x)) for x in rates if x.real < 1e-9] or [0]
         spans = [3 / x.real for x in rates if x.real >= 1e-9] or spans

@@ -116,7 +116,7 @@ class Steps:
         in_decimals = self._in_decimals or has_named([self.glossary.resolve(x) for side in sides for x in leaves(side)])
         is_rounded = chain.is_rounded or in_decimals
         is_also_rounded = result is not None or look.notation.numbers == "both" or look.digits is not None
-        decimal = self._decimal(values.put_in(sides[-1])) if is_rounded or is_also_rounded else None
+        decimal = self._decimal(values.put_in(sides[-1], chain.unknowns)) if is_rounded or is_also_rounded else None
         if result is not None and (is_rounded or result.has(Float)):
             decimal = ImmutableMatrix(result) if isinstance(result, MatrixBase) else result
         is_rounded &= decimal is not None
@@ -197,7 +197,7 @@ class _Values:
             ):
                 self._known[name.name if isinstance(name, MatrixSymbol) else name] = value
 
-    def put_in(self, side: Expr) -> Expr:
+    def put_in(self, side: Expr, unknowns: Sequence[Expr]) -> Expr:
         def leaf(x: Expr) -> Expr:
             found = {}
             for node in nodes([x]):
@@ -205,7 +205,7 @@ class _Values:
                     found[node] = leaf(self._known[node.args[0].name][node.args[1] - 1, node.args[2] - 1])
                 elif isinstance(node, Determinant) and node.args[0].is_symbol:
                     found[node] = Det(*map(leaf, self._known[node.args[0].name]))
-                elif node.is_Symbol and node in self._known:
+                elif node.is_Symbol and node in self._known and node not in unknowns:
                     found[node] = leaf(self._known[node])
             return replace(x, found) if found else x
 
