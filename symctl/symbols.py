@@ -196,6 +196,20 @@ def replace(expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
     return visit(expression)
 
 
+def put_in(expression: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """Replace symbols and simplify nothing. It is quicker than `replace`, for what is only to be evaluated."""
+    done: dict[Expr, Expr] = dict(values)
+
+    def visit(node: Expr) -> Expr:
+        if node not in done:
+            new = tuple(map(visit, parts(node)))
+            is_same = all(a is b for a, b in zip(new, node.args, strict=False))
+            done[node] = node if is_same else node.func(*new, evaluate=False)
+        return done[node]
+
+    return visit(expression)
+
+
 def is_negated(term: Expr) -> bool:
     """Tell whether a term is written with a minus sign in front."""
     return bool(term.as_coeff_Mul()[0].is_negative)

@@ -1,7 +1,7 @@
 """The gains K for which every root of a(z) + K b(z) lies inside the unit circle.
 
-A root is on the circle only where K = -a/b is real. Between two such gains the number of roots outside stays the same, so
-one value of K decides each interval. That number changes by at most two at each gain, which spares most of the tests.
+A root is on the circle only where K = -a/b is real. Between two such gains the number of roots outside stays the same,
+so one value of K decides each interval. That number changes by at most two at each gain, which spares most tests.
 """
 
 from collections.abc import Callable

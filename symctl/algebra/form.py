@@ -281,7 +281,7 @@ def _weight(factor: Factor) -> int:
     """Return about the number of operations that a factor brings into a product."""
     if factor.index is not None or factor.terms > _MAX_REGROUPED_TERMS:
         return 3 * factor.terms - 2
-    return 1 + sum(max(1, (abs(c) != 1) + sum(min(e, 2) for e in m)) for m, c in factor.poly.items())
+    return 1 + sum(max(1, (c not in (1, -1)) + sum(min(e, 2) for e in m)) for m, c in factor.poly.items())
 
 
 def _raised(value: Ratio, exponent: int) -> Ratio:

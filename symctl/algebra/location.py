@@ -68,7 +68,7 @@ def closed(logic: Logic, p: Polynomial) -> Closed:
 
 
 def _sides(work: Workspace, p: Polynomial) -> Iterator[int]:
-    """Yield -1, 0 or 1 for each real root and each pair of a polynomial of numbers: inside, on or beyond the boundary."""
+    """Yield -1, 0 or 1 for each real root and pair of a polynomial of numbers: inside, on or beyond the boundary."""
     for e in eigenvalues_of(work, p):
         gap = (e.centre**2 - e.square - 1 if work.x_index else e.centre).number
         yield (gap > 0) - (gap < 0)

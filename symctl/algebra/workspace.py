@@ -1,23 +1,26 @@
 """The field of one problem, with the way in from SymPy and the names given to long parts."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import cache
+from itertools import starmap
 from math import comb, prod
 
-from sympy import CRootOf, Expr, I, Mul, Pow, Rational, S, Symbol, cos, cosh, sin, sinh, sqrt
+from sympy import Add, CRootOf, Expr, I, Mul, Pow, Rational, S, Symbol, cos, cosh, sin, sinh, sqrt
 
 from symctl.algebra.elementary import Elementary
 from symctl.algebra.factoring import Factorer
-from symctl.algebra.field import Field, Generator, Ratio
+from symctl.algebra.field import Field, Generator, Ratio, as_number
 from symctl.algebra.form import Form
 from symctl.algebra.names import LONG
 from symctl.algebra.scope import Scope
-from symctl.errors import CannotDeriveError, InputError
+from symctl.errors import CannotDeriveError, InputError, SymctlError
 from symctl.numeric import named, reals
 from symctl.numeric.isolated import Roots
 from symctl.numeric.named import NamedNumber
 from symctl.numeric.reals import Number
-from symctl.symbols import nodes, replace, s, spell, symbols_in, z
+from symctl.symbols import nodes, put_in, s, spell, symbols_in, z
 
 MAX_FACTORED_DEGREE = 12  # of a polynomial of fractions that is factored exactly, in a problem with numbers
 MAX_SHORT_RADICAND = 200
@@ -121,7 +124,7 @@ class Workspace:
         self.in_numbers |= not self.scope.closed_forms
 
     def roots(self, polynomial: Sequence[Ratio], *, distinct: bool = True) -> Roots:
-        """Return the roots of a polynomial of numbers. Unless they are known to be `distinct`, it may raise TooCoarse."""
+        """Return the roots of a polynomial of numbers. If they may not be `distinct`, it may raise TooCoarse."""
         numbers = tuple(c.number for c in polynomial)
         if numbers not in self._roots:
             self._roots[numbers] = Roots(
@@ -136,11 +139,10 @@ class Workspace:
     def _generator_at_point(self, index: int) -> Number:
         if index not in self._at_point:
             written = self.write(self.field.power(self.field.variables[index]))
-            for symbol, value in next(
-                self.assumptions.points(symbols_in([*map(self.names.resolve, self._expressions), written]))
-            ).items():
-                self._point.setdefault(symbol, value)
-            number = named.of(replace(written, self._point))
+            if not self._point.keys() >= set(symbols_in([written])):
+                symbols = symbols_in([*map(self.names.resolve, self._expressions), written])
+                self._point = {**next(self.assumptions.points(symbols)), **self._point}
+            number = named.of(put_in(written, self._point))
             if number is None:
                 raise CannotDeriveError(f"{spell(written)} is complex.")
             self._at_point[index] = number
@@ -165,16 +167,37 @@ class Workspace:
         """Convert to self-contained SymPy."""
         return self.names.resolve(self.form.product(value))
 
+    def write_plainly(self, value: Ratio) -> Expr:
+        """Convert to SymPy term by term, for a value that is only to be evaluated. It is much quicker than `write`."""
+
+        @cache
+        def generator(index: int) -> Expr:
+            return self.write(self.field.power(self.field.variables[index]))
+
+        def term(monomial: Sequence[int], coefficient: object) -> Expr:
+            powers = (Pow(generator(i), e, evaluate=False) for i, e in enumerate(monomial) if e)
+            return Mul(named.named(as_number(coefficient)), *powers, evaluate=False)
+
+        sums = ((Add(*starmap(term, f.poly.items()), evaluate=False), power) for f, power in value.powers.items())
+        return Mul(named.named(value.number), *(Pow(x, power, evaluate=False) for x, power in sums), evaluate=False)
+
     def vanishes(self, value: Ratio) -> bool:
         """Tell whether a value is zero, even by an identity that the field does not know: cos 2x - 2 cos^2 x + 1."""
         for factor, power in value.powers.items():
             inside = [self.field.generators[i] for i in factor.generators]
             if power > 0 and any(x.suspect or (factor.is_numerical and x.value.is_number) for x in inside):
                 if factor not in self._is_zero:
-                    self._is_zero[factor] = self.assumptions.vanishes(self.write(self.field.power(factor)))
+                    self._is_zero[factor] = self._is_zero_by_identity(self.field.power(factor))
                 if self._is_zero[factor]:
                     return True
         return not value
+
+    def _is_zero_by_identity(self, value: Ratio) -> bool:
+        if self.in_numbers:  # one point mostly settles it, and spares writing the value out
+            with suppress(SymctlError, ZeroDivisionError):
+                if self.at_a_point(value):
+                    return False
+        return self.assumptions.vanishes(self.write(value))
 
     def square_root(self, square: Ratio, letters: Sequence[str]) -> Ratio:
         """Return a square root of either sign. One that is not in the field joins it, under a name if it is long."""

@@ -27,7 +27,9 @@ class PeriodStability(Stability):
         work = self._work
         if mode not in self._inside and mode.degree > 2:
             with suppress(Undecided):
-                ranges = Sweep(list(map(work.write, mode.polynomial)), self._period, self._rates).stable_ranges()
+                ranges = Sweep(
+                    list(map(work.write_plainly, mode.polynomial)), self._period, self._rates
+                ).stable_ranges()
                 ends = [list(map(self._end, pair)) for pair in ranges]
                 self._inside[mode] = self.logic.within(work.read(self._period), ends)
         return super().inside(mode)

@@ -13,7 +13,7 @@ from symctl.errors import InputError, checked_digits
 from symctl.numeric.assumptions import holds
 from symctl.numeric.decimals import Decimals
 from symctl.numeric.evaluation import Evaluator
-from symctl.symbols import entrywise, k, multiply, nodes, s, spell, symbols_in, z
+from symctl.symbols import entries, entrywise, k, multiply, nodes, s, spell, symbols_in, z
 
 if TYPE_CHECKING:
     from symctl.notes.shown import Shown
@@ -29,9 +29,14 @@ class Symbolic:
     """A record whose fields hold expressions, alone or in matrices, tuples and other such records."""
 
     def _expressions(self) -> list[Expr]:
-        found: list[Expr] = []
-        self._changed(lambda expression: found.append(expression) or expression)  # type: ignore[func-returns-value]
-        return found
+        def inside(value: object) -> list[Expr]:
+            if isinstance(value, Symbolic):
+                return value._expressions()
+            if isinstance(value, Relational | tuple):
+                return [x for part in getattr(value, "args", value) for x in inside(part)]
+            return entries(value) if isinstance(value, Expr | MatrixBase) else []
+
+        return [x for item in fields(self) if item.compare for x in inside(getattr(self, item.name))]
 
     def _changed(self, change: Change) -> Self:
         def changed(value: Any) -> Any:

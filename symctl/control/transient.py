@@ -22,6 +22,7 @@ from symctl.control.loop import Loop
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.calculator import Calculator
 from symctl.numeric.evaluation import Evaluator, Sample
+from symctl.numeric.modal_sums import ModalSum
 from symctl.numeric.named import Shortener
 from symctl.numeric.waves import BITS, Undecided, Waves
 from symctl.symbols import multiply, replace, t
@@ -178,6 +179,7 @@ class Continuous:
         self._ends = [Place(self._context.zero, S.Zero), Place(self._number(self._period), self._period)]
         self._waves = [Waves.of(weight, t, samples.calculator) for weight in between.weights]
         self._weights = list(map(samples.weights, between.signals))
+        self._offsets: dict[tuple[int, Any], Expr] = {}
 
     def _deviation(self, k: int) -> Waves:
         shares = (self._context.ldexp(self._samples.deviation(x, k), -_POINT) for x in self._weights)
@@ -225,12 +227,30 @@ class Continuous:
         pairs = zip(*self._between[:2], strict=True)
         return Add(*(multiply(weight, self._samples.exact(signal, k)) for weight, signal in pairs if weight != 0))
 
+    @cached_property
+    def _modal_weights(self) -> list[ModalSum]:
+        return [ModalSum.of(weight, t) for weight in self._between.weights]
+
+    def _modal_output(self, k: int) -> ModalSum:
+        """Return the output in an interval, on the route for numbers."""
+        pairs = zip(self._modal_weights, self._between.signals, strict=True)
+        parts = (f.times(ModalSum.of(self._samples.exact(signal, k), t)) for f, signal in pairs if f.terms)
+        return ModalSum(t, [term for part in parts for term in part.terms])
+
     def _offset(self, k: int, place: Place) -> Expr:
         if place.crossed is None:
             return place.end
-        (waves, bracket, level), y = place.crossed, self._output(k)
-        f = y.diff(t) if level is None else y - self._samples.final * (1 + level)
-        return self._samples.shortened(crossing(f, t, waves, bracket))
+        if (k, place.number) not in self._offsets:
+            waves, bracket, level = place.crossed
+            if self._samples.loop.work.in_numbers:
+                modal = self._modal_output(k)
+                f = modal.slope().written() if level is None else modal.written()
+            else:
+                f = self._output(k).diff(t) if level is None else self._output(k)
+            if level is not None:
+                f -= self._samples.final * (1 + level)
+            self._offsets[k, place.number] = self._samples.shortened(crossing(f, t, waves, bracket))
+        return self._offsets[k, place.number]
 
     def _time(self, k: int, place: Place) -> Expr:
         return k * self._period + self._between.delay + self._offset(k, place)
@@ -256,7 +276,10 @@ class Continuous:
     def overshoot(self) -> Expr:
         if self._peak is None:
             return S.Zero
-        return self._samples.share(replace(self._output(self._peak[0]), {t: self._offset(*self._peak)}))
+        samples, k, offset = self._samples, self._peak[0], self._offset(*self._peak)
+        if samples.loop.work.in_numbers:
+            return samples.share(samples.shortened(self._modal_output(k).written(offset)))
+        return samples.share(replace(self._output(k), {t: offset}))
 
     def rise_time(self) -> Expr:
         start, end = map(self.reaches, RISE)

@@ -1,7 +1,7 @@
 """All the roots of a polynomial, each in a disk that provably holds it and no other.
 
-Aberth's iteration finds them roughly in floats. Newton's method then brings each to the working precision, and some root
-lies within n |p(x)/p'(x)| of any x. Roots that floats cannot tell apart go on with Aberth's iteration on long numbers.
+Aberth's iteration finds them roughly in floats. Newton's method then brings each to the working precision, and some
+root lies within n |p(x)/p'(x)| of any x. Roots that floats cannot tell apart go on with Aberth on long numbers.
 Only the coefficients that are not zero cost time, so a long delay is cheap.
 """
 

@@ -24,6 +24,7 @@ _EXPONENTIAL = {
 }
 _SLOW = {getattr(sympy, name): name for name in ("log", "asin", "acos", "atan", "tanh", "asinh", "acosh", "atanh")}
 FUNCTIONS = {**_EXPONENTIAL, **_SLOW, sympy.Abs: "fabs"}
+_SPARE_BITS = 96  # of the working precision, that a number which finds its own digits may lack
 SWITCHES = (sympy.Heaviside, sympy.KroneckerDelta)
 UNKNOWN = Dummy("x", dummy_index=-1)  # the variable of every Crossing
 
@@ -69,6 +70,7 @@ class Crossing(Constant):
     0.73908513321516064166
     """
 
+    found: Ball | None = None  # its best value so far, from which more digits come quickly
     _eval_evalf = _evalf
 
 
@@ -140,7 +142,7 @@ class _Pass:
         if node.is_Symbol and node in self.point:
             return self.ball(self.point[node])
         if isinstance(node, Opaque):
-            disk, span = node.disk(arithmetic.bits - 96)
+            disk, span = node.disk(arithmetic.bits - _SPARE_BITS)
             self.span = max(self.span, span / 2)
             return arithmetic.ball(disk)
         if node.is_Float:
@@ -154,7 +156,7 @@ class _Pass:
         if isinstance(node, CRootOf | Root):
             return self._root(node)
         if isinstance(node, Crossing):
-            return self._crossing(*node.args)
+            return self._crossing(node)
         if isinstance(node, Det):
             return arithmetic.determinant([list(map(self.ball, row)) for row in node.rows])
         if isinstance(node, Sample):
@@ -168,8 +170,11 @@ class _Pass:
             return self.ball(value)
         raise CannotDeriveError(f"symctl cannot evaluate {spell(node)}.")
 
-    def _crossing(self, f: Expr, low: Expr, high: Expr) -> Ball:
-        moving = holders(f, UNKNOWN)
+    def _crossing(self, node: Crossing) -> Ball:
+        f, arithmetic = node.args[0], self.arithmetic
+        moving, (low, high) = holders(f, UNKNOWN), node.args[1:]
+        if node.found and arithmetic.right_bits(node.found) >= arithmetic.bits - _SPARE_BITS:
+            return arithmetic.rounded(+self.context.convert(node.found.value), node.found.error)
 
         def at(x: Any) -> Ball:
             self._balls[UNKNOWN] = Ball(x, -inf)
@@ -179,7 +184,14 @@ class _Pass:
                 for node in moving:
                     self._balls.pop(node, None)
 
-        return bracketed_zero(self.arithmetic, at, self.ball(low).value, self.ball(high).value)
+        ends = [self.ball(low).value, self.ball(high).value]
+        if node.found:
+            centre, radius = self.context.convert(node.found.value), self.context.ldexp(2, int(node.found.error))
+            ends = [max(ends[0], centre - radius), min(ends[1], centre + radius)]
+        ball = bracketed_zero(arithmetic, at, *ends)
+        if not (node.found and node.found.error < ball.error):
+            node.found = ball
+        return ball
 
     def _function(self, name: str, argument: Ball, *, periodic: bool) -> Ball:
         if periodic and self.arithmetic.size(argument.value) > 900:
@@ -229,9 +241,10 @@ class Evaluator:
         >>> to_float(Evaluator().values([1 - sympy.cos(tiny)], 5)[0], 5)
         5.0000e-401
         """
-        return [self._value(expression, bits_for(digits) + 8) for expression in expressions]
+        return [self.ball(expression, bits_for(digits) + 8).value for expression in expressions]
 
-    def _value(self, expression: Expr, wanted: int) -> Any:
+    def ball(self, expression: Expr, wanted: int) -> Ball:
+        """Return a value with its error bound, which proves at least so many bits."""
         bits = 64 * (wanted // 64 + 3)
         while True:
             if bits not in self._passes:
@@ -243,12 +256,12 @@ class Evaluator:
                 ball = None
             if ball is not None and current.arithmetic.right_bits(ball) >= wanted:
                 real = current.arithmetic.size(current.context.im(ball.value)) <= ball.error
-                return current.context.re(ball.value) if real else ball.value
+                return Ball(current.context.re(ball.value), ball.error) if real else ball
             may_be_zero = ball is None or current.arithmetic.right_bits(ball) <= 0
             if may_be_zero and bits > wanted + self._deepest_cancellation(expression, current.span):
                 if ball is None:
                     raise DoesNotExistError(f"{spell(expression)} has no value here: it divides by zero.")
-                return current.context.zero
+                return Ball(current.context.zero, -inf)
             bits *= 2
             if bits > MAX_BITS:
                 raise CannotDeriveError(

@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import ceil, inf
 from typing import Any
 
-from mpmath.libmp import mpf_pos, prec_to_dps, to_str
+from mpmath.libmp import mpf_pos, to_str
 from sympy import Expr, Float, I, Mul, Rational, S, srepr
 
 from symctl.numeric import reals
@@ -19,6 +19,7 @@ from symctl.symbols import nodes, parts, rebuild, replace, size
 
 DIGITS = 6  # that a named number prints with
 _MAX_SHORT = 12  # operations and operands in a number that is written out
+_GUARD_BITS = 130  # that the evaluator adds, so that it works at the precision of the numbers
 _MAX_WRITTEN = 40  # nodes in a constant that the algebra has written, and that stays so
 
 
@@ -202,7 +203,6 @@ class _Constant(Real):
 
     def __init__(self, parts: tuple[Real, ...], expression: Expr, evaluator: Evaluator | None = None) -> None:
         self.expression, self._evaluator = expression, evaluator
-        self._known = 0, ONE
         first = self._compute(reals.BITS)
         super().__init__(parts, (expression, to_str(first.mpf(), 25)))
         implicit = (x for x in nodes([expression]) if is_implicit(x))
@@ -212,9 +212,9 @@ class _Constant(Real):
         self._evaluator = None
 
     def _compute(self, bits: int) -> Disk:
-        (value,) = (self._evaluator or Evaluator()).values([self.expression], prec_to_dps(bits) - 3)
+        value, error = (self._evaluator or Evaluator()).ball(self.expression, bits - _GUARD_BITS)
         disk = Disk.of_mpf(value._mpf_)
-        return disk.widened(int(disk.size) - bits + 16) if disk.size > -inf else disk
+        return disk.widened(int(error) + 1) if error > -inf else disk
 
     def _written(self, parts: Sequence[Expr]) -> Expr:
         return written_out(self.expression)
@@ -244,7 +244,7 @@ def of(constant: Expr, evaluator: Evaluator | None = None) -> Number | None:
 def whole(constant: Expr, evaluator: Evaluator | None = None) -> Number | None:
     """Return a SymPy constant as an exact number whose closed form is just that; or None if it is complex."""
     evaluator = evaluator or Evaluator()
-    (rough,) = evaluator.values([constant], prec_to_dps(reals.BITS) - 3)
+    rough = evaluator.ball(constant, reals.BITS - _GUARD_BITS).value
     if rough.imag:
         return None
     return _Constant((), constant, evaluator) if rough else Fraction(0)

@@ -31,7 +31,7 @@ _MAX_RECOGNISED_SPAN = 6000
 
 
 class Real:
-    """`size` counts the nodes of its closed form. `span` is the most bits that a fraction or an exponential in it has."""
+    """`size` counts the nodes of its closed form. `span` is the most bits of a fraction or exponential in it."""
 
     __slots__ = ("_known", "key", "parts", "size", "span")
 
@@ -297,11 +297,18 @@ def total(terms: Iterable[Number | int]) -> Number:
             parts.append(term)
         elif term:
             rational += Fraction(int(term.numerator), int(term.denominator))
+    if len(parts) == 2 and _are_opposite(*parts):
+        return rational
     if not parts or (len(parts) == 1 and not rational):
         return parts[0] if parts else rational
     if rational:
         parts.append(operand(rational))
     return unless_zero(_Sum(tuple(parts)), max([part.disk.size for part in parts]))
+
+
+def _are_opposite(a: Real, b: Real) -> bool:
+    """Tell whether one number was made as the negative of the other. That is quicker than finding their sum to be 0."""
+    return any(isinstance(x, _Negative) and x.parts[0] == y for x, y in ((a, b), (b, a)))
 
 
 def unless_zero(value: Real, scale: float) -> Number:

@@ -25,7 +25,7 @@ class Powers:
         return (is_quicker and self._by_running(k)) or self.remainder(k)[-1]
 
     def _by_running(self, k: int) -> Ball | None:
-        """Run the recurrence on long integers. Each rounding error passes through the same recurrence, which bounds it."""
+        """Run the recurrence on long integers. The same recurrence carries each rounding error, and bounds it."""
         arithmetic, n, point = self._arithmetic, len(self._tail), self._arithmetic.bits
         if any(c.value.imag for c in self._tail):
             return None

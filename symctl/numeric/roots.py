@@ -1,6 +1,8 @@
 """Roots with an error bound: those of a polynomial, in an order that does not depend on the precision, and others."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
+from math import inf
 from typing import Any
 
 from symctl.numeric import aberth
@@ -23,11 +25,21 @@ def polynomial_roots(arithmetic: Arithmetic, coefficients: Sequence[Ball]) -> li
 def bracketed_zero(arithmetic: Arithmetic, f: Callable[[Any], Ball], low: Any, high: Any) -> Ball:
     """Return the simple zero of f between two numbers. The bound is a distance across which f surely changes sign."""
     context = arithmetic.context
-    x = refined(context, lambda x: context.re(f(x).value), low, high)
-    error, step = arithmetic.size(abs(low) + abs(high)) - arithmetic.bits + 16, 16
-    while error < arithmetic.size(high - low):
-        left, right = (f(x + sign * context.ldexp(1, int(error))) for sign in (-1, 1))
-        if min(map(arithmetic.right_bits, (left, right))) > 0 and context.re(left.value * right.value) < 0:
+    tried: dict[Any, Ball] = {}
+
+    def value(x: Any) -> Any:
+        """Return f(x), or 0 where rounding hides its sign."""
+        ball = tried[x] = f(x)
+        return context.re(ball.value) if arithmetic.right_bits(ball) > 0 else context.zero
+
+    x = refined(context, value, low, high)
+    ends = [tried[low].value, tried[high].value]
+    slope = arithmetic.size(ends[1] - ends[0]) - arithmetic.size(high - low)
+    noise = max(ball.error for ball in tried.values()) - slope if ends[0] != ends[1] else -inf
+    error, step = max(arithmetic.size(abs(low) + abs(high)) - arithmetic.bits, noise) + 16, 16
+    while error < arithmetic.size(abs(low) + abs(high)):
+        left, right = (x + sign * context.ldexp(1, int(error)) for sign in (-1, 1))
+        if value(max(left, low)) * value(min(right, high)) < 0:
             return arithmetic.rounded(x, error)
         error, step = error + step, 2 * step
     raise TooCoarse
@@ -35,9 +47,10 @@ def bracketed_zero(arithmetic: Arithmetic, f: Callable[[Any], Ball], low: Any, h
 
 def refined(context: Any, f: Callable[[Any], Any], low: Any, high: Any) -> Any:
     """Return where a function changes sign between two numbers, to about the working precision."""
+    f = cache(f)
+    if not f(low) or not f(high):
+        return high if f(low) else low
     scale = abs(f(low)) + abs(f(high))
-    if not scale:
-        return low
     tolerance = context.ldexp(1, 8 - context.prec)
     return context.findroot(
         lambda x: f(x) / scale, (low, high), solver="anderson", tol=tolerance, verify=False, maxsteps=60

@@ -91,7 +91,7 @@ class Simulation:
         return [self.context.fdot(self._sent, x) for x in states], [self.context.fdot(self.y, x) for x in states]
 
     def run(self, band: Any, gap: float, least: float) -> tuple[list[int], list[int]]:
-        """Return the controller's outputs and the plant's deviations, until all motion is far below a band and the peak.
+        """Return the controller's outputs and the plant's deviations, until they are far below a band and the peak.
 
         The slowest pole lies about `gap` inside the unit circle. No peak below `least` is sought.
         """

@@ -8,26 +8,29 @@ two points, the grid is refined. This is far quicker than `waves` for a high ord
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import TypeVar
 
 from mpmath import libmp
-from sympy import Add, Expr, Rational, Symbol, cos, exp, sin
+from sympy import Add, Expr, Mul, Rational, Symbol, cos, exp, sin
 
 from symctl.numeric import disks, named, reals
 from symctl.numeric.disks import Disk, TooCoarse
 from symctl.numeric.evaluation import UNKNOWN, Crossing, Det
 from symctl.numeric.rounding import count_outside
 from symctl.numeric.waves import Undecided
-from symctl.symbols import holders, replace
+from symctl.symbols import holders, put_in
 
 _DEAD = 14  # time constants, after which a mode has died out
 _HUGE = 1e9  # a coefficient from which the loop is taken to stay unstable
 _MAX_POINTS = 20_000
 _CLEAR = 1e-7  # the share of its terms that a value in floats must keep
 _FLOATS = {exp: math.exp, cos: math.cos, sin: math.sin}
+
+Entry = TypeVar("Entry", int, Expr)
 
 
 class _Coefficients:
@@ -90,13 +93,17 @@ class _Coefficients:
         return [values[i] for i in self._results]
 
 
-def _inner_matrix(p: Sequence[Any]) -> list[list[Any]]:
+def _inner_matrix(p: Sequence[Entry], minus: Callable[[Entry | int, Entry | int], Entry]) -> list[list[Entry]]:
     """Return Jury's matrix, whose determinant is the product of 1 - a b over every two roots."""
     n = len(p) - 1
     return [
-        [(p[n - j + i] if j >= i else 0) - (p[i + j - n + 2] if i + j >= n - 2 else 0) for j in range(n - 1)]
+        [minus(p[n - j + i] if j >= i else 0, p[i + j - n + 2] if i + j >= n - 2 else 0) for j in range(n - 1)]
         for i in range(n - 1)
     ]
+
+
+def _difference(a: Expr | int, b: Expr | int) -> Expr:
+    return Add(a, Mul(-1, b, evaluate=False), evaluate=False)
 
 
 def _determinant(rows: list[list[int]]) -> int:
@@ -131,7 +138,7 @@ class Sweep:
         bits, point = 0, 60
         while True:
             n, largest = len(p) - 1, max(map(abs, p))
-            tests = [sum(p), sum(c * (-1) ** i for i, c in enumerate(p)), _determinant(_inner_matrix(p))]
+            tests = [sum(p), sum(c * (-1) ** i for i, c in enumerate(p)), _determinant(_inner_matrix(p, operator.sub))]
             noise = int(largest * _CLEAR) if not bits else 1 << 24
             scales = [1, 1, (2 * largest) ** (n - 2) * n]
             if all(abs(test) > noise * scale for test, scale in zip(tests, scales, strict=True)):
@@ -191,11 +198,11 @@ class Sweep:
         return low, high
 
     def _end(self, low: float, high: float, test: int) -> Expr:
-        p = [replace(c, {self._x: UNKNOWN}) for c in self._written]
+        p = [put_in(c, {self._x: UNKNOWN}) for c in self._written]
         if test == 2:
-            f = Det(*(x for row in _inner_matrix(p) for x in row), evaluate=False)
+            f = Det(*(x for row in _inner_matrix(p, _difference) for x in row), evaluate=False)
         else:
-            f = Add(*(c * (-1) ** (i * test) for i, c in enumerate(p)))
+            f = Add(*(Mul((-1) ** (i * test), c, evaluate=False) for i, c in enumerate(p)), evaluate=False)
         return Crossing(f, Rational(low), Rational(high))
 
     def stable_ranges(self) -> list[tuple[Expr | None, Expr | None]]:

@@ -180,12 +180,11 @@ def _conclusions(problem: Problem, result: Result, exact: Any) -> list[Sentence]
         return []
     system, quality = "sampled system" if problem.is_continuous else "system", _QUALITIES[letter]
     if kind == "rank":
-        is_full = exact == problem.order
-        return [
-            Sentence(
-                f"That is {'the' if is_full else 'less than the'} order, so the {system} is {'' if is_full else 'not '}{quality}."
-            )
-        ]
+        if exact == problem.order:
+            return [Sentence(f"That is the order, so the {system} is {quality}.")]
+        if not exact.is_Integer:
+            return []
+        return [Sentence(f"That is less than the order, so the {system} is not {quality}.")]
     if exact == 0:
         return [Sentence(f"So the {system} is not {quality}.")]
     if not symbols_in([exact]) or problem.assumptions.proves_nonzero(exact if size(exact) < 40 else S.Zero):

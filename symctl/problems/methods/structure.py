@@ -40,7 +40,8 @@ def matrix(w: Working) -> None:
     name, n, found = w.matrix(w.target.name), algebra.n, [g]
     if algebra.work.in_numbers and n > 2 and not algebra.refers:
         w.say(
-            f"Multiply ${G.name}$ by $F$ again and again, and put the products {'one below the other' if is_dual else 'side by side'}:"
+            f"Multiply ${G.name}$ by $F$ again and again, and put the products "
+            f"{'one below the other' if is_dual else 'side by side'}:"
         )
         w.conclude(name, stacked(F, G, n, is_dual))
         return

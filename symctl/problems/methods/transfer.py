@@ -155,7 +155,8 @@ def step_invariance(w: Working) -> None:
         if is_late:
             delays.split(w)
         late = ", delayed," if is_late else ""
-        words = f"the samples of the plant's {_RESPONSES[order]} response $y{tag}(t)${late} are those of the discrete system:"
+        response = f"{_RESPONSES[order]} response $y{tag}(t)${late}"
+        words = f"the samples of the plant's {response} are those of the discrete system:"
         if p.method == "zoh":
             hold_of = over(minus(S.One, exp(-s * p.period)), s)
             w.say(
