@@ -67,13 +67,13 @@ def entries(value: Any) -> list[Expr]:
     """Return the expressions in a matrix row by row, in nested lists or in a statement; or a scalar alone."""
     if isinstance(value, list | tuple) or is_statement(value):
         return [entry for part in getattr(value, "args", value) for entry in entries(part)]
-    return list(value) if isinstance(value, MatrixBase) else [value]
+    return value.flat() if isinstance(value, MatrixBase) else [value]
 
 
 def entrywise(function: Callable[[Expr], Expr], value: Any) -> Any:
     """Apply a function to each of the `entries` of a value."""
     if isinstance(value, MatrixBase):
-        return type(value)(value.rows, value.cols, [function(entry) for entry in value])
+        return type(value)(value.rows, value.cols, [function(entry) for entry in value.flat()])
     if isinstance(value, list | tuple):
         return type(value)(entrywise(function, part) for part in value)
     if not is_statement(value):
@@ -197,14 +197,14 @@ def replace(expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
 
 
 def put_in(expression: Expr, values: Mapping[Symbol, Expr]) -> Expr:
-    """Replace symbols and simplify nothing. It is quicker than `replace`, for what is only to be evaluated."""
+    """Replace symbols, and work out only fractions. It is quicker than `replace`, for what is to be evaluated."""
     done: dict[Expr, Expr] = dict(values)
 
     def visit(node: Expr) -> Expr:
         if node not in done:
             new = tuple(map(visit, parts(node)))
             is_same = all(a is b for a, b in zip(new, node.args, strict=False))
-            done[node] = node if is_same else node.func(*new, evaluate=False)
+            done[node] = node if is_same else node.func(*new, evaluate=all(x.is_Rational for x in new))
         return done[node]
 
     return visit(expression)

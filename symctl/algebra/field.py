@@ -298,8 +298,9 @@ class Field:
                 monomial[factor.index] = power
         poly = self.ring.dtype({tuple(monomial): ZZ.one})
         for factor, power in powers.items():
+            is_too_long = factor.index is None and power > 2 and _least_terms(factor, power) > MAX_TERMS
             for _ in range(power if factor.index is None else 0):
-                if len(poly) * factor.terms > 20 * MAX_TERMS or len(poly) > MAX_TERMS:
+                if is_too_long or len(poly) * factor.terms > 20 * MAX_TERMS or len(poly) > MAX_TERMS:
                     raise CannotDeriveError(
                         f"The closed form would run to more than {MAX_TERMS:,} terms. "
                         "Give numbers for some of the parameters."
@@ -440,3 +441,10 @@ def _without(powers: Mapping[Factor, int], shared: Mapping[Factor, int]) -> dict
     for factor, power in shared.items():
         rest[factor] = rest.get(factor, 0) - power
     return rest
+
+
+def _least_terms(factor: Factor, power: int) -> int:
+    """Return a number of terms that a power of a sum surely has, from the terms with a generator of their own."""
+    holding = ([monomial for monomial in factor.poly if monomial[i]] for i in factor.generators)
+    free = len({found[0] for found in holding if len(found) == 1})
+    return comb(free + power - 1, power)

@@ -6,7 +6,7 @@ Each pole's numerator is its denominator times its first few samples, so no tabl
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sympy import Expr
+from sympy import Expr, Mul, Pow, S
 
 from symctl.algebra import polynomials
 from symctl.algebra.field import Ratio
@@ -55,6 +55,8 @@ def z_transform(
 
 def shifted(value: Expr, z: Expr, power: Expr | int) -> Expr:
     """Multiply by a power of z."""
+    if value.is_Rational and value not in (0, 1) and S(power).is_Integer and power < -1:  # quick, for long lists
+        return Mul(value, Pow(z, power, evaluate=False), evaluate=False)
     return multiply(value, z**power)
 
 

@@ -53,8 +53,11 @@ def dot(row: Sequence[Ratio], column: Sequence[Ratio]) -> Ratio:
 
 
 def multiply(A: Rows, B: Rows) -> Rows:
-    columns = transpose(B)
-    return [[dot(row, column) for column in columns] for row in A]
+    columns, product = transpose(B), []
+    for row in A:
+        filled = [(j, a) for j, a in enumerate(row) if a]  # a companion matrix is mostly zeros
+        product.append([row[0].field.sum([a * column[j] for j, a in filled if column[j]]) for column in columns])
+    return product
 
 
 def product(work: Workspace, *factors: Rows) -> Rows:

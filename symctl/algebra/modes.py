@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+
+from sympy import QQ
+from sympy.polys.sqfreetools import dup_sqf_p
 
 from symctl.algebra import polynomials
 from symctl.algebra.eigenvalues import Eigenvalue, eigenvalues_of, is_numerical
@@ -165,6 +169,9 @@ class Spectrum:
             return False
         if not is_numerical(self.work, p):  # a repeated factor of a + K b divides both, and so is among the hints
             return len(p) > MAX_FACTORED_DEGREE + 1
+        fractions = [c.number for c in p if isinstance(c.number, Fraction)]
+        if len(fractions) == len(p):
+            return bool(dup_sqf_p([QQ(c.numerator, c.denominator) for c in reversed(fractions)], QQ))
         try:
             self.work.roots(p, distinct=False)
         except TooCoarse:

@@ -11,7 +11,7 @@ Polynomial = Sequence[Ratio]
 
 
 def evaluate(p: Polynomial, x: Ratio) -> Ratio:
-    return x.field.sum(c * x**power for power, c in enumerate(p))
+    return x.field.sum(c * x**power for power, c in enumerate(p) if c)
 
 
 def multiply(p: Polynomial, q: Polynomial) -> Polynomial:

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 
 from symctl.algebra.field import Ratio
 
+_MAX_STEPWISE = 6  # an exponent; a higher power is found by squaring
+
 
 @dataclass(frozen=True, slots=True)
 class Pair:
@@ -45,6 +47,7 @@ class Pair:
 def dot(products: Sequence[tuple[Pair, Pair]]) -> Pair:
     """Return the sum of the products."""
     square = products[0][0].square
+    products = [(x, y) for x, y in products if (x.a or x.b) and (y.a or y.b)]
     a = square.field.sum(term for x, y in products for term in (x.a * y.a, x.b * y.b * square))
     b = square.field.sum(term for x, y in products for term in (x.a * y.b, x.b * y.a))
     return Pair(a, b, square)
@@ -64,6 +67,9 @@ class Series:
         base = self if exponent >= 0 else self.inverse()
         if not exponent:
             return self.constant(self.terms[0].a.field.one)
+        if abs(exponent) > _MAX_STEPWISE:
+            half = base ** (abs(exponent) // 2)
+            return half * half * base if exponent % 2 else half * half
         result = base
         for _ in range(abs(exponent) - 1):
             result *= base

@@ -104,6 +104,8 @@ def unproven(needs: Iterable[Relational], given: Assumptions) -> list[Relational
 
 def whole_periods(periods: Expr, assumptions: Assumptions) -> Expr:
     """Round a shift up, under assumptions that `settled` gave."""
+    if periods.is_Integer and abs(periods) <= MAX_DELAY:
+        return periods
     periods = periods.expand()
     symbols = symbols_in([periods])
     if symbols and all(x in assumptions.whole or x.is_integer for x in symbols):

@@ -34,6 +34,8 @@ def shifts_in(f: Expr, k: Symbol, period: Expr) -> Iterator[Shift]:
 
 def _crossing(switch: Expr, k: Symbol) -> tuple[Expr, Expr]:
     """Return the slope of a step's or pulse's argument, and the k at which it is zero."""
+    if isinstance(switch, KroneckerDelta) and switch.args[0].is_Integer and switch.args[1] == k:
+        return S.NegativeOne, switch.args[0]
     argument = switch.args[0] - (switch.args[1] if isinstance(switch, KroneckerDelta) else 0)
     slope, intercept = _linear(argument, k, switch)
     return slope, (-intercept / slope).expand()
@@ -112,7 +114,8 @@ def _place(scope: Scope, smooth: Expr, switches: Iterable[Expr], k: Symbol, piec
             if count != place and place.free_symbols:
                 raise _outside(switch, k)
             if count == place and not count.is_negative:
-                pulses[count].append(Mul(smooth, *others).subs(k, count))
+                value = Mul(smooth, *others)
+                pulses[count].append(value if value.is_Rational else value.subs(k, count))
             return None
         if scope.assumptions.proves_positive(-slope):  # a step down is 1 less a step up
             if count != place and place.free_symbols:

@@ -194,4 +194,9 @@ class Problem(Symbolic):
 def unifier(own: Iterable[Symbol]) -> Change:
     """Return a change that leaves one symbol of each name: the one that declares most about itself."""
     chosen = {x.name: x for x in sorted(own, key=lambda symbol: len(symbol.assumptions0))}
-    return lambda expression: symbols.replace(expression, {x: chosen.get(x.name, x) for x in symbols_in([expression])})
+
+    def unified(expression: Expr) -> Expr:
+        others = {x: chosen[x.name] for x in symbols_in([expression]) if chosen.get(x.name, x) != x}
+        return symbols.replace(expression, others) if others else expression
+
+    return unified

@@ -15,6 +15,7 @@ from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.assumptions import holds
 from symctl.numeric.balls import bits_for
 from symctl.numeric.evaluation import Evaluator, Point
+from symctl.numeric.named import has_named
 from symctl.problems.points import instants, points
 from symctl.problems.problem import Problem
 from symctl.problems.recomputation import Recomputation, Refuted
@@ -23,7 +24,7 @@ from symctl.problems.results.ranges import GAIN_RANGE, PERIOD_RANGE
 from symctl.problems.results.result import Result
 from symctl.problems.solution import Solution
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import entries, is_statement, replace, spell, symbols_in, z
+from symctl.symbols import entries, is_statement, put_in, replace, spell, symbols_in, z
 
 _POINTS = 3
 _MAX_ATTEMPTS = 200
@@ -171,7 +172,8 @@ class _Comparison:
         if result.probe:
             value = result.probe(value, self._exact)
         elif result.is_sequence:
-            value = [replace(entry, {index: n}) for n in self._instants for entry in entries(value)]
+            at = put_in if has_named(entries(value)) else replace
+            value = [at(entry, {index: n}) for n in self._instants for entry in entries(value)]
         try:
             finite = [S.Zero if x is S.Infinity else x for x in entries(value)]
             return self._compare(result, value, self._evaluator.values(finite, self._digits + 3))

@@ -8,12 +8,14 @@ from typing import Any
 
 from sympy import (
     Add,
+    Basic,
     Dummy,
     Expr,
     Heaviside,
     I,
     KroneckerDelta,
     MatrixBase,
+    Mul,
     S,
     Symbol,
     binomial,
@@ -36,6 +38,7 @@ SPECIAL = (*STEPS, *PULSES, "factorial", "binomial")
 STEP_LETTERS = ("u", "u_s", "us", "u_H", "u_0")
 GREEK_STEPS = ("epsilon", "sigma", "theta")  # inside a function they are parameters, as in cos(theta(k - 1))
 _SUBSCRIPTED = {"u_k": "step", "u_n": "step", "delta_k": "delta", "delta_n": "delta"}
+_MAX_ORDERED = 200  # samples; SymPy takes milliseconds to put each pulse in its order
 _INDICES = ("k", "n", "t")
 _LABEL = re.compile(r"[\s{(]*[A-Za-z]\w*?(?:_([kn])|[(\[]\s*([knt])[\s*\u2062]*(?:T|T_?s|h)?\s*[)\]])?[\s\u2062]*=")
 _FROM_SAMPLE = re.compile(r"\A([^=]*=|)([^=,]+?)(?:,|,? for) +([kn]) *>= *(\d+)\s*\Z")  # 0.5^k, k >= 2
@@ -180,4 +183,8 @@ def as_one(value: Value, label: str, index: Symbol) -> Expr:
         return value
     if min(value.shape) > 1 or len(value) > MAX_DELAY or value.has(index):
         raise InputError(f"{label} must be one expression, or a flat list of at most {MAX_DELAY:,} samples.")
-    return Add(*(sample * KroneckerDelta(index, n) for n, sample in enumerate(value)))
+    samples = [(S(n), sample) for n, sample in enumerate(value.flat()) if sample != 0]
+    if len(samples) <= _MAX_ORDERED:
+        return Add(*(sample * KroneckerDelta(index, n) for n, sample in samples))
+    pulses = (Mul(sample, Basic.__new__(KroneckerDelta, n, index), evaluate=False) for n, sample in samples)
+    return Add(*pulses, evaluate=False)
