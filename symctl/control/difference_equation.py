@@ -22,12 +22,13 @@ def solved_for_output(
 
 
 def _shared_gain(coefficients: Sequence[Expr]) -> Expr:
-    """Return the parameters that are factors of each of several coefficients, as Kp is for a PID controller."""
+    """Return the factor that several coefficients share, such as the Kp of a PID controller, or T/2."""
     if len(coefficients) < 2:
         return S.One
-    return Mul(
-        *(x for x in Mul.make_args(coefficients[0]) if x.is_Symbol and all(x in Mul.make_args(c) for c in coefficients))
-    )
+    first, *others = map(Mul.make_args, coefficients)
+    gain = Mul(*(x for x in first if x.is_Symbol and all(x in factors for factors in others)))
+    numbers = {abs(c.as_coeff_Mul()[0]) for c in coefficients}
+    return gain * numbers.pop() if gain != 1 and len(numbers) == 1 else gain
 
 
 def _spread(coefficient: Expr) -> Expr:

@@ -157,7 +157,13 @@ class Loop:
             if rest:
                 return S.Infinity, [work.form.product(rest[0])]
         value = work.field.sum(below) / work.field.sum(self._total) * work.read(self.period) ** power
-        return S.Zero if work.vanishes(value) else work.form.product(value), []
+        if work.vanishes(value):
+            return S.Zero, []
+        error = work.form.product(value)
+        is_plain = all(x.is_Rational or x.is_Symbol or x.is_Add or x.is_Mul or x.is_Pow for x in nodes([error]))
+        if value.is_numerical and is_plain:  # its numbers turned out to be fractions
+            error = Rational.of(work.scope, error, discrete=False).write()
+        return error, []
 
     def share_of(self, pole: Expr) -> Expr | None:
         """Return the weight of a simple real pole in the step response, as a share of the final value."""

@@ -14,7 +14,7 @@ from symctl.notes.latex import Latex, escape
 from symctl.notes.numbers import is_rounded
 from symctl.notes.page import Definition, Formula, Page, Roots, Section, Sentence, Table, Worked, Zero, grouped
 from symctl.notes.plain import printable
-from symctl.notes.statements import clauses
+from symctl.notes.statements import clauses, with_chains
 from symctl.symbols import entries, is_statement
 
 FRAGMENT = Paper(65, 36)  # the article class at 10, 11 or 12 pt
@@ -227,8 +227,9 @@ class Document(ABC):
     def _conditions(self) -> Block:
         parts: list[str] = []
         for phrase, conditions in self.page.grouped_conditions().items() if self.page.has_solutions else ():
-            short = [c for c in conditions if self.spell.width(self.spell.relation(c)) < self.paper.width * 0.3]
-            long = [c for c in conditions if c not in short]
+            claims = with_chains(conditions)
+            short = [c for c in claims if self.spell.width(self.spell.relation(c)) < self.paper.width * 0.3]
+            long = [c for c in claims if c not in short]
             listing = f"{_listed(map(self.spell.relation, short))}{(', and' if long else '.') * bool(short)}"
             parts += [
                 self.new_line * bool(parts) + f"For {self.prose(phrase)}: {listing}",

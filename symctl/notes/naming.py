@@ -37,7 +37,7 @@ class Glossary:
 
     def introduce(self, value: Any) -> tuple[Any, list[Definition]]:
         """Return a result as it is best shown, and its where-lines."""
-        value = entrywise(lambda x: self._signs(flattened(x)), self._with_references(value))
+        value = entrywise(lambda x: self._signs(flattened(x)), self.with_references(value))
         value = entrywise(self._with_named_coefficients, value)
         fresh = [name for name in self._names.used_by(entries(value)) if name not in self._shown]
         bodies = [
@@ -56,7 +56,8 @@ class Glossary:
         for i, entry in enumerate(matrix):
             self._places[entry] = Entry(MatrixSymbol(label, *matrix.shape), *(S(n + 1) for n in divmod(i, matrix.cols)))
 
-    def _with_references(self, value: Any) -> Any:
+    def with_references(self, value: Any) -> Any:
+        """Return a value with entries such as K[1,2] in place of their names. If it has none, it is returned itself."""
         bodies = {x: self._names.definitions.get(x) for x in symbols_in(entries(value)) if x not in self._shown}
         references = {x: self._places[body] for x, body in bodies.items() if body in self._places}
         return entrywise(lambda entry: replace(entry, references), value) if references else value

@@ -78,9 +78,10 @@ class BookDecimals(Decimals):
             return self.of(value)
         return entrywise(lambda entry: self.with_gain(entry, z, splits=True), value)
 
-    def monic(self, value: Any) -> Any:
-        """Return functions of s with monic factors below the line."""
-        return entrywise(lambda entry: self.of(Mul(*self._factors(entry, s, splits=False))), value)
+    def monic(self, value: Any, *, in_decimals: bool = False) -> Any:
+        """Return functions of s with monic factors below the line. `in_decimals` leaves no short fraction."""
+        rounded = self.in_decimals if in_decimals else self.of
+        return entrywise(lambda entry: rounded(Mul(*self._factors(entry, s, splits=False))), value)
 
     def with_gain(self, function: Expr, x: Symbol, *, splits: bool = False) -> Expr:
         """Return a function of x as a number times monic factors. `splits` makes one for each real root or pair."""

@@ -200,7 +200,7 @@ class Page:
 
     def grouped_conditions(self) -> dict[str, list[Relational]]:
         """Return the conditions under a phrase that says which results need them."""
-        shown = [section.short_name for section in self.sections if section.failure is None]
+        shown = [section.short_name for section in self.sections if not (section.failure or section.is_optional)]
         groups: dict[str, list[Relational]] = {}
         for condition in sorted(self.conditions, key=lambda c: (-len(self.conditions[c]), size(c), spell(c).lower())):
             labels = self.conditions[condition]

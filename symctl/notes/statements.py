@@ -60,6 +60,11 @@ def _interval(interval: Interval, x: Symbol, words: str) -> Clause:
 def conjunction(condition: Any) -> list[Any]:
     """Return the parts of a conjunction, short ones first, with a > -1 and a < 1 joined."""
     parts = sorted(condition.args, key=size) if isinstance(condition, And) else [condition] * (condition != S.true)
+    return with_chains(parts)
+
+
+def with_chains(parts: Iterable[Any]) -> list[Any]:
+    """Return some conditions, with each two bounds on one thing joined."""
     found: list[Any] = []
     for part in parts:
         twin = next((x for x in found if _are_two_bounds(x, part)), None)

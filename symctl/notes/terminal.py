@@ -25,7 +25,7 @@ from symctl.notes.page import (
     grouped,
 )
 from symctl.notes.plain import Plain, printable
-from symctl.notes.statements import clauses
+from symctl.notes.statements import clauses, with_chains
 from symctl.symbols import is_statement
 
 _NARROWEST, _WIDEST = 40, 120
@@ -212,7 +212,7 @@ class _Terminal:
         lines = []
         for phrase, conditions in self.page.grouped_conditions().items():
             lines += self._prose(f"for {self._spelled(phrase)}:")
-            lines += self._listing("", map(self._condition, conditions), _INDENT * 2)
+            lines += self._listing("", map(self._condition, with_chains(conditions)), _INDENT * 2)
         return ["Conditions", *lines, *self._where(self.page.condition_names)] if lines else []
 
     def _where(self, definitions: Sequence[Definition]) -> list[str]:
@@ -288,7 +288,8 @@ class _Terminal:
         for i, row in enumerate(matrix.tolist(), 1):
             for j, entry in enumerate(row, 1):
                 if entry != 0:
-                    lines += self._scalar(f"{indent}{self.spell.entry(label, i, j)} {relation} ", entry)
+                    sign = "=" if entry.is_Rational else relation
+                    lines += self._scalar(f"{indent}{self.spell.entry(label, i, j)} {sign} ", entry)
         return lines + [f"{indent}The other entries of this {matrix.rows} x {matrix.cols} matrix are 0."] * (
             0 in matrix
         )

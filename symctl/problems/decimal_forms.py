@@ -54,6 +54,7 @@ class DecimalForms:
             sum(map(size, values)) > (_MAX_BESIDE_TYPED if problem.decimals else _MAX_BESIDE) and problem.is_numerical
         )
         is_typed = problem.decimals and (not numbers.is_rounded(value) or all(x.is_Rational for x in values))
+        is_typed = is_typed or (problem.decimals and result.label == "G(s)" and not self._has_parameters(values))
         is_long = is_long or (has_steps and goes_on_in_numbers(problem))
         return DecimalForm(value, style == "decimal" or is_long or is_typed or self._is_unreadable(exact))
 
@@ -84,7 +85,7 @@ class DecimalForms:
         if result.label in IN_Z:
             return book.by_roots(exact)
         if result.label == "G(s)":
-            return book.monic(exact)
+            return book.monic(exact, in_decimals=self._problem.decimals)
         if isinstance(exact, MatrixBase) and exact.cols >= WIDE and exact.rows > 1:
             book = self._short
         if result.is_unordered and isinstance(exact, list) and not any(isinstance(x, list) for x in exact):
@@ -94,7 +95,7 @@ class DecimalForms:
 
     def _unless_long(self, exact: Any, rounded: Any) -> Any:
         is_long = self._has_parameters(entries(exact)) and max(map(size, entries(rounded))) > _MAX_DECIMAL_SIZE
-        return None if is_long else rounded
+        return None if is_long and not has_named(entries(exact)) else rounded
 
     def _has_parameters(self, values: Sequence[Expr]) -> bool:
         return not set(symbols_in(values)).isdisjoint(self._problem.parameters)
@@ -112,9 +113,11 @@ class DecimalForms:
             return False
         has_parameters, is_asked = self._has_parameters(values), is_needed or self._look.wants_decimals
         is_numeric = not has_parameters and (isinstance(exact, Set) or set(problem.parameters) <= {problem.period})
-        if has_parameters and max(map(size, values)) > 10 * _MAX_DECIMAL_SIZE:
+        if has_parameters and max(map(size, values)) > 10 * _MAX_DECIMAL_SIZE and not has_named(values):
             return False
         constants = [x for x in nodes(values) if self._plain.is_constant(x) and not _is_whole(x)]
+        if problem.decimals and result.label == "G(s)" and not has_parameters:
+            return True
         if is_asked or problem.decimals:
             return bool(constants)
         return is_numeric and not all(x.is_Rational for x in constants)

@@ -1,5 +1,6 @@
 """A problem about a plant in a loop with a controller."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ from sympy import Expr, S
 
 from symctl.algebra import matrices, polynomials
 from symctl.algebra.matrices import Rows
-from symctl.algebra.rational import roots
+from symctl.algebra.rational import Rational, roots
 from symctl.control import interconnection, responses
 from symctl.control.loop import Loop
 from symctl.control.margins import Margins
@@ -21,7 +22,7 @@ from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.decimals import without_named_roots
 from symctl.numeric.evaluation import Evaluator
 from symctl.problems.system_problem import SystemProblem
-from symctl.symbols import spell, symbols_in, t
+from symctl.symbols import spell, symbols_in, t, z
 
 _MAX_BY_JURY = 3  # the order of a loop whose stable periods are found from Jury's conditions
 
@@ -67,6 +68,21 @@ class LoopProblem(SystemProblem):
         return matrices.read(
             self.loop.work, interconnection.in_loop(interconnection.in_series(controller, plant), one, -1).A
         )
+
+    def error(self, power: int) -> tuple[Expr, list[Expr]]:
+        """Return the limit of the error for the reference t^power/power!, and what must not vanish for it.
+
+        Near z = 1, a plant c/s^n behind a hold is c (T/(z - 1))^n. That serves where G(z) mixes numbers with T, since
+        its factors would not be seen to cancel.
+        """
+        if self.has_intervals and self.period.free_symbols and self.sampled.work.in_numbers:
+            plant = Rational.of(self.scope, self.undelayed_Gs[0], discrete=False)
+            if plant.numerator and plant.numerator[0]:
+                n = plant.origin_order
+                gain, chi = plant.work.write(plant.numerator[0] / plant.denominator[n]), (z - 1) ** n
+                with suppress(DoesNotExistError):  # that simpler loop need not be well posed
+                    return Loop(self.scope, gain * self.period**n / chi, chi, self.controller, self.period).error(power)
+        return self.loop.error(power)
 
     def check_stable(self) -> None:
         if self.stability.stable is False:

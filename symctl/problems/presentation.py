@@ -22,6 +22,7 @@ from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.problem import Problem
 from symctl.problems.results.result import Result
 from symctl.problems.sampled_system import with_sampled_system
+from symctl.problems.selection import has_long_delay
 from symctl.problems.showing import DEFAULT_DIGITS, Look, Steps, Workings
 from symctl.problems.signal_problem import SignalProblem
 from symctl.problems.solution import Solution
@@ -31,6 +32,7 @@ from symctl.problems.verification import Verification
 from symctl.symbols import entries, entrywise, is_negated, multiply, negate, nodes, replace, s, size, symbols_in
 
 _SHARED = "{} is a parameter, and also the name of a matrix."
+_LONG_DELAY = "Each period of the delay adds a state, so the state matrices are shown only on request."
 _MAX_ROOTS = 24  # that are listed unasked
 _MAX_NODES = 2_000_000  # in a result that is written out as data
 _QUALITIES = {"R": "reachable", "O": "observable"}
@@ -71,6 +73,9 @@ def page(
     labels = " ".join(str(x.formula.label) for x in sections if isinstance(x.exact, MatrixBase))
     labels += " A B C F G H" * bool(has_states)
     shared = sorted(notation.bold & set(map(notation.matrix, labels.split())))
+    remarks = [*problem.remarks, *_remarks(problem), *(_SHARED.format(x) for x in shared)]
+    if is_brief and has_long_delay(problem) and all(x.name != "F" for x in results):
+        remarks.append(_LONG_DELAY)
     return Page(
         title=problem.title,
         subject=f"{subject(problem)}, as read",
@@ -85,7 +90,7 @@ def page(
         values=dict(problem.values),
         wanted_poles=wanted.poles if wanted and wanted.poles and not wanted.in_s else None,
         assumed=list(problem.relations),
-        remarks=list(dict.fromkeys([*problem.remarks, *_remarks(problem), *(_SHARED.format(x) for x in shared)])),
+        remarks=list(dict.fromkeys(remarks)),
         law=_law(problem),
         sections=sections if workings is None else with_sampled_system(problem, sections),
         conditions=conditions,
@@ -117,7 +122,10 @@ def _section(
     exact, outcome, is_in_table = solution.exact(result), solution.outcome(result), bool(section.cell)
     section.exact = exact
     section.data = lambda: (_written_out(solution, result), forms.for_data(result, exact, is_in_table=is_in_table))
-    if form := forms.of(result, exact, is_in_table=is_in_table, has_steps=bool(workings)):
+    shown_value = exact
+    if not problem.is_numerical and (referring := glossary.with_references(outcome.value)) is not outcome.value:
+        shown_value = solution.resolved(referring)
+    if form := forms.of(result, shown_value, is_in_table=is_in_table, has_steps=bool(workings)):
         section.decimal, section.is_rounded = form
     for method, working in workings:
         if worked := steps.of(method, working, section.decimal if form else None, is_alone=section.is_rounded):

@@ -228,7 +228,7 @@ def _folded(side: Expr) -> Expr:
 
 def _leads_to(side: Expr, last: Expr) -> bool:
     """Tell whether a side is worth showing before the last: it is not that in another order, nor less exact."""
-    is_same = isinstance(side, Plus) and ordinary(side) == last
+    is_same = isinstance(side, Plus) and ordinary(side) == last and not last.is_number
     return not is_same and (last.has(Float) or not side.has(Float))
 
 

@@ -46,7 +46,7 @@ def test_it_shows_the_plant_as_read_the_results_and_the_digits(arguments):
     [
         (["--given", "f=k a^k"], "F(z) = a*z/(z - a)^2"),
         (["--given", "Fz=1/(z^2 (z - 1))"], "f(k) = step(k - 3)"),
-        (["1/s", "--method", "tustin"], "coefficients = [T/2, T/2]"),
+        (["1/s", "--method", "tustin"], "u(k) = u(k - 1) + T*(e(k) + e(k - 1))/2"),
         (["1/s", "--delay", "2T"], "G(z) = T/(z^2*(z - 1))"),
         (["y(k) = y(k-1) + u(k)"], "y(k) = k + 1"),
         (["--given", "matrix=[1 1; 0 1]", "--given", "function=x^k"], "coefficients = [k, 1 - k]"),

@@ -180,16 +180,16 @@ def test_the_table_of_pairs_is_derived():
     assert "| $" in run("notes", "--pairs", "--style", "markdown").output
 
 
-def test_a_decimal_matrix_after_its_entries_gets_its_name_again():
+def test_a_gain_ends_its_steps_in_the_digits_asked_for():
     steps = sc.derive("1/(s (s + 1) (s + 2))", period=0.5).evalf(4).steps("K")
-    assert "\nK &\\approx \\begin{bmatrix} -16.08" in steps.latex()
-    assert "      K ~ [-16.08, -13.09, -3.046]" in str(steps)
+    assert r"\approx \begin{bmatrix} -16.08 & -13.09 & -3.046" in steps.latex()
+    assert str(steps).endswith("K = -q*p(F) ~ [-16.08, -13.09, -3.046]")
 
 
 @pytest.mark.parametrize("method", ["ackermann", "coefficients", "canonical"])
 def test_gains_come_in_decimals_by_every_method(method):
     steps = sc.derive("1/(s (s + 1) (s + 2))", period=0.5).with_notation("decimal").steps("K", method)
-    assert "K ~ [-16.0823, -13.0895, -3.04626]" in str(steps)  # from python-control's acker
+    assert "~ [-16.0823, -13.0895, -3.04626]" in str(steps)  # from python-control's acker
 
 
 def test_a_matrix_is_told_from_a_parameter_of_its_name():

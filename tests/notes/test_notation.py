@@ -40,7 +40,7 @@ def test_the_terminal_and_the_figures_follow_it_too():
     report = sc.derive("1/(s^2 + 1)").with_notation("Φ, h, i", K="L")
     text = str(report)
     assert "Phi = [ cos(h), sin(h)]" in text
-    assert "the eigenvalues i, -i" in text
+    assert "the eigenvalues +- i" in text
     _, below = report.plot("period")
     assert "$h" in below.get_xlabel()
     assert [x.get_text() for x in below.get_legend().get_texts()][:2] == ["$L_{1}$", "$L_{2}$"]
@@ -68,7 +68,7 @@ def test_exact_decimal_or_both():
 
 
 def test_a_where_name_gives_way_to_the_notation():
-    text = str(sc.derive("1/(s^3 + 3 s^2 + 2 s + 1)").with_notation("h"))
+    text = str(sc.derive("1/(s^3 + 3 s^2 + 2 s + 1)").with_notation("h, exact"))
     assert re.search(r"F = \[.*\b[a-z]0\(h\)", text)
     assert "h0(" not in text
 

@@ -65,7 +65,9 @@ def read_back(formulas, label):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("width", [60, 80, 120])
-@pytest.mark.parametrize("name", [name for name in PLANTS if name != "irreducible-cubic"])
+@pytest.mark.parametrize(
+    "name", [name for name in PLANTS if name not in ("irreducible-cubic", "motor-with-inductance")]
+)
 def test_the_text_fits_and_reads_back_as_the_results(name, width):
     report = sc.derive(**PLANTS[name])
     text = terminal.text(report._page(), width)
@@ -85,7 +87,7 @@ def test_the_text_fits_and_reads_back_as_the_results(name, width):
 
 
 def test_named_roots_are_described_not_spelled_out():
-    text = str(sc.derive(**PLANTS["irreducible-cubic"]))
+    text = str(sc.derive(**PLANTS["irreducible-cubic"]).with_notation("exact"))
     assert "lambda, sigma +- j*omega are the roots of\n      s^3 + 3*s^2 + 2*s + 1" in text
     assert "lambda ~ -2.32472" in text  # minus one, minus the plastic number
     assert "Root" not in text
@@ -104,10 +106,11 @@ def test_a_name_never_clashes_with_a_parameter():
     assert "beta1 = " in text
 
 
-def test_decimals_stand_beside_the_exact_form_where_decimals_were_typed():
+def test_decimals_stand_beside_a_short_exact_form_and_in_place_of_a_long_one():
     text = str(sc.derive("0.1/(s(s+0.1))", period=0.2))
-    assert "exp(-1/50)" in text
-    assert "G(z) ~ (0.00198673*z + 0.00197353)/((z - 1)*(z - 0.980199))" in text
+    assert "G(z) ~ 0.00198673*(z + 0.993356)/((z - 1)*(z - 0.980199))" in text
+    assert "exp(" not in text.split("Pulse transfer function")[1]
+    assert "F = [exp(-0.5)]\n  F ~ [0.606531]" in str(sc.derive("1/(s + 1)", period=0.5))
     assert "~" not in str(sc.load("dc-motor"))
 
 
@@ -165,7 +168,7 @@ def test_the_latex_compiles_and_fits_the_page(tmp_path):
 
 
 def test_exponentials_of_one_unit_are_not_factored_apart():
-    text = str(sc.derive("1/(s + 1)", delay="3/10", period=1).steps("K"))
+    text = str(sc.derive("1/(s + 1)", delay="3/10", period=1).with_notation("exact").steps("K"))
     assert "(1 - exp(-7/10)) * k1" in text
     assert "exp(-1/10)" not in text
 

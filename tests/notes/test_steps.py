@@ -23,6 +23,7 @@ TWO_POLES = {"Fz": "z/((z - 1) (z - 1/2))", "count": 3}
 LOOP = {"Gs": "1/(s (s + 1))", "Dz": "1/2", "period": 1, "max_overshoot": "10%", "max_ramp_error": 3}
 LOOP |= {"min_gain_margin": 2, "min_phase_margin": 30, "max_rise_time": 1, "max_settling_time": 20}
 LOOP |= {"max_step_error": 0, "max_parabola_error": 1}
+CUBIC = {"Gs": "1/(s^3 + 2 s^2 + 3 s + 1)", "period": 0.5}
 
 CASES = [
     *((OSCILLATOR, "F", x) for x in ("series", "laplace", "diagonalisation", "cayley_hamilton")),
@@ -49,6 +50,12 @@ CASES = [
     *((LOOP, name, None) for name in ("closed_loop_Gz", "overshoot_sampled", "overshoot_rule", "meets_overshoot")),
     *((LOOP, name, None) for name in ("meets_ramp_error", "gain_margin", "damping_ratio", "rise_time_continuous")),
     (LOOP, "ramp_error", None),
+    (LAG, "difference_equation", None),
+    ({"Gs": "1/(s (s + 2))", "period": 0.2, "observer_poles": "[0.4, 0.5]"}, "compensator", None),
+    *(({"Gs": "exp(-0.25 s)/(s + 1)", "period": 0.1}, name, None) for name in ("F", "G", "Gz")),
+    ({"Gz": "1/((z - 0.5) (z - 0.8))"}, "stability", None),
+    ({"Gs": "3.5 exp(-s)/(10 s + 1)", "period": 0.1, "Dz": "K"}, "gain_range", None),
+    *((CUBIC, name, None) for name in ("F", "G", "Gz", "det_R", "K")),
     ({"Gs": "K/(s + 1)", "Dz": 1}, "gain_range", "conditions"),
     *(({"poly": x}, "gain_range", "conditions") for x in ("z^2 + (K - 1) z + K/2", "2z^3 - z^2 + K z + 1/2")),
 ]

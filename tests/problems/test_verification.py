@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from sympy import Abs, ImmutableMatrix, Interval, Matrix, Piecewise, Rational, S, Symbol, pi
+from sympy import Abs, Eq, ImmutableMatrix, Interval, Matrix, Piecewise, Rational, S, Symbol, pi
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
@@ -100,6 +100,8 @@ def corrupted(value):
     """Return a value that is wrong in its twentieth decimal, or the other verdict."""
     if isinstance(value, Str | Piecewise):
         return Str("unstable" if value != Str("unstable") else "marginally_stable")
+    if isinstance(value, Eq):
+        return Eq(value.lhs, value.rhs * (1 + Rational(1, 10**20)), evaluate=False)
     if isinstance(value, Boolean) and not value.is_Symbol:
         return S.false if value != S.false else S.true
     if isinstance(value, Interval):

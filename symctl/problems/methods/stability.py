@@ -16,7 +16,7 @@ from symctl.control.jury import Jury, Row
 from symctl.control.systems import StateSpace
 from symctl.operators import At, derivative, determinant, minus, over, plus, raised, times
 from symctl.problems.loop_problem import LoopProblem
-from symctl.problems.methods.working import AGAIN, MAX_STATES, Inapplicable, Working
+from symctl.problems.methods.working import AGAIN, MAX_STATES, Inapplicable, Working, goes_on_in_numbers
 from symctl.problems.polynomial_problem import PolynomialProblem
 from symctl.problems.results.polynomials import jury_table
 from symctl.symbols import entries, nodes, replace, size, symbols_in, z
@@ -184,6 +184,9 @@ def _bound(w: Working, logic: Logic, label: Expr, value: Ratio, count: int, is_r
     for sign, side in ((">", "above"), ("<", "below")):
         if logic.holds(parts[1], sign) is True:
             edge = work.form.product(-parts.get(0, work.field.zero) / parts[1])
+            if edge.is_Rational or goes_on_in_numbers(w.problem):
+                w.remark(f"{{}} is positive for {{}} {side} {{}}.", label, gain, edge)
+                return
             line = w.solution.resolved(work.form.product(value))
             at_zero, at_one = (replace(line, {gain: x}) for x in (S.Zero, S.One))  # for the check, by another route
             name = w.symbol((gain.name.partition("_")[0] + "_end", "g"), count, over(at_zero, minus(at_zero, at_one)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations, count
 from math import comb
 
-from sympy import Expr, I, Identity, MatrixSymbol, S, exp
+from sympy import Expr, I, Identity, MatrixSymbol, S, exp, pi
 
 from symctl.algebra import matrices, polar
 from symctl.algebra.eigenvalues import Eigenvalue
@@ -13,11 +13,12 @@ from symctl.algebra.matrices import Rows
 from symctl.control.sampling import eigenvalues
 from symctl.control.systems import size
 from symctl.control.wanted_poles import INPUTS, OUTPUTS, Side
+from symctl.numeric.named import has_named
 from symctl.operators import At, blocks, determinant, integrated, minus, over, plus, raised, times, weighted
 from symctl.problems.methods.algebra import Algebra
 from symctl.problems.methods.resolvent import characteristic, crossed, of_discrete, of_plant
 from symctl.problems.methods.sampling import flow
-from symctl.problems.methods.working import Inapplicable, Working, explicit, is_long
+from symctl.problems.methods.working import Inapplicable, Working, explicit, goes_on_in_numbers, is_long
 from symctl.symbols import multiply, t
 
 _SLOPE, _HOLD = ("d", "delta", "q"), ("phi", "psi", "w")
@@ -192,7 +193,15 @@ def pathological(w: Working) -> None:
     characteristic(w, of_plant(w))
     if not w.value and not any(e.frequency and not e.hyperbolic for e in eigenvalues(plant.poles)):
         w.remark("All eigenvalues of $A$ are real, and different real numbers have different exponentials.")
-    for period, group in zip(w.value, w.result("aliased_eigenvalues"), strict=True):
+    for count, (period, group) in enumerate(zip(w.value, w.result("aliased_eigenvalues"), strict=True), 1):
+        values = w.solution.resolved(list(group))
+        if goes_on_in_numbers(p) or has_named(values):
+            gap = ((values[0] - values[1]) / I).expand()
+            if len(values) == 2 and gap.is_number:
+                w.say("The eigenvalues {} have the same exponential when their angles differ by a full turn:", group)
+                name = w.symbol(("T_p", "h_p"), count, period)
+                w.show(name, over(2 * pi, gap if gap > 0 else -gap), period)
+            continue
         w.say("At the period {} the eigenvalues {} have the same exponential:", period, group)
         images = [exp(multiply(x, period), evaluate=False) for x in group]
         w.show(*images, value if (value := exp(images[0].args[0])).is_Integer else None)

@@ -43,7 +43,7 @@ def _meets(p: LoopProblem, key: str) -> Conditional:
     figure, limit, nonzero = key[4:], getattr(p.limits, key), list[Expr]()
     is_transient = not key.endswith(("error", "margin"))
     if key.endswith("error"):
-        value, nonzero = p.loop.error(REFERENCES.index(figure.partition("_")[0]))
+        value, nonzero = p.error(REFERENCES.index(figure.partition("_")[0]))
     elif key.endswith("margin"):
         value = margin_of(p, figure.partition("_")[0])
     else:

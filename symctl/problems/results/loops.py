@@ -29,7 +29,7 @@ def _is_numeric(p: LoopProblem) -> bool:
 
 def _error(p: LoopProblem, power: int) -> Conditional:
     p.check_stable()
-    value, nonzero = p.loop.error(power)
+    value, nonzero = p.error(power)
     return Conditional(value, provisos=lambda: [*ranges.stable_where(p), *nonzero])
 
 
