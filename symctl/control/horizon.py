@@ -13,6 +13,8 @@ from symctl.numeric.disks import Disk
 from symctl.numeric.reals import BITS
 from symctl.numeric.waves import Undecided, Waves
 
+_SPARE_BITS = 60
+_LOG_NEGLIGIBLE = -200
 _SAFETY = 1.01  # covers the rounding of floats
 
 
@@ -25,7 +27,12 @@ class Horizon:
 
     def __init__(self, loop: Loop, weights: Sequence[Waves], signals: Sequence[Polynomial], period: Any) -> None:
         self._loop, self._weights, self._period = loop, weights, period
+        self._bits = BITS
         self._poles = self._upper_poles()
+        lost = sum(max(0, -pole.minus(disks.ONE, BITS).size) * (2 if pole.im else 1) for pole in self._poles)
+        if lost > _SPARE_BITS:  # poles that crowd around z = 1 cancel in every polynomial
+            self._bits += 2 * int(lost)
+            self._poles = self._upper_poles()
         self._signals = [self._terms(signal) for signal in (loop.output, *signals)]
         self._largest = [1.0, *(float(weight.bound(0, period)) for weight in weights)]
         self.is_modal = all(order == 1 or mode.is_zero for mode, order in loop.modes.items())
@@ -37,7 +44,7 @@ class Horizon:
 
     def _disk(self, value: Ratio) -> Disk:
         number = named.of(self._loop.work.write(value)) if value.powers else value.number
-        return reals.operand(number).right_to(200) if number else disks.ZERO
+        return reals.operand(number).right_to(self._bits - 2 * _SPARE_BITS) if number else disks.ZERO
 
     def _terms(self, p: Polynomial) -> dict[int, Disk]:
         return {n: self._disk(c) for n, c in reversed(list(enumerate(p))) if c}
@@ -52,14 +59,16 @@ class Horizon:
                     found += [self._disk(e.centre + offset) for offset in offsets]
                 else:
                     part = self._disk(e.frequency)
-                    found.append(self._disk(e.centre).plus(Disk(0, abs(part.re), part.radius, part.exponent), BITS))
+                    found.append(
+                        self._disk(e.centre).plus(Disk(0, abs(part.re), part.radius, part.exponent), self._bits)
+                    )
         return sorted(found, key=_log_modulus, reverse=True)
 
     def _amplitudes(self, pole: Disk) -> list[Disk]:
         """Return c for the output at the samples, and for each signal."""
-        slope = disks.polynomial_at(self._slope, pole, BITS).times(pole.minus(disks.ONE, BITS), BITS)
-        scale = self._scale.times(slope.inverse(BITS), BITS)
-        return [disks.polynomial_at(terms, pole, BITS).times(scale, BITS) for terms in self._signals]
+        slope = disks.polynomial_at(self._slope, pole, self._bits).times(pole.minus(disks.ONE, self._bits), self._bits)
+        scale = self._scale.times(slope.inverse(BITS), self._bits)
+        return [disks.polynomial_at(terms, pole, self._bits).times(scale, self._bits) for terms in self._signals]
 
     def _sizes(self) -> list[tuple[float, float]]:
         """Return, for each real pole and each pair, the logarithms of the size of its term and of its modulus."""
@@ -90,6 +99,16 @@ class Horizon:
                 return 0.0
             highest = max(highest, *(float(f(x)) for x in (context.zero, self._period, *turns)))
         return max(-highest / _SAFETY, 0.0)
+
+    def late_terms(self, context: Any, first: int) -> list[tuple[Any, list[Any]]]:
+        """Return ln p for each real pole and each pair that still counts at a sample, with c for each signal."""
+
+        def number(disk: Disk) -> Any:
+            return context.mpc(context.make_mpf(disk.mpf()), context.make_mpf(disk.imaginary.mpf()))
+
+        pairs = zip(self._poles, self._modes, strict=True)
+        alive = (pole for pole, (size, rate) in pairs if size + first * rate > _LOG_NEGLIGIBLE)
+        return [(context.log(number(p)), [number(c) * (2 if p.im else 1) for c in self._amplitudes(p)]) for p in alive]
 
     def bound(self, k: int) -> float:
         """Return a bound on the size of the output's deviation from sample k on, for a loop that `is_modal`."""

@@ -1,8 +1,8 @@
 """The true overshoot, rise time and settling time of a stable loop, at the samples and between them.
 
 Every signal of the loop is a sum of shifts of one sequence w, the step response of 1/chi(z). That is run on long
-integers until a bound on its whole tail shows that nothing later can matter. This finds the sample or the interval that
-decides each figure; the figure itself is then written exactly.
+integers until a bound on its whole tail shows that nothing later can matter; in a slow loop, `late_samples` takes
+over. This finds the sample or the interval that decides each figure; the figure itself is then written exactly.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,6 +18,7 @@ from symctl.algebra.field import Ratio
 from symctl.algebra.polynomials import Polynomial
 from symctl.algebra.zeros import crossing
 from symctl.control.horizon import Horizon
+from symctl.control.late_samples import LateSamples, Term
 from symctl.control.loop import Loop
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.numeric.calculator import Calculator
@@ -33,6 +34,7 @@ LEAST_OVERSHOOT = 1e-20  # a smaller one counts as none
 _POINT = 480  # binary places of the integers
 _TIE = 200  # bits from which two values count as equal
 _MAX_SAMPLES = 300_000
+_MAX_EARLY = 160  # samples that are run one by one, beyond the order, if the poles are simple
 _CHECKED_EVERY = 8  # samples
 _MAX_WRITTEN = 64  # samples that may be written out
 _MAX_EFFORT = 60
@@ -45,6 +47,15 @@ class Between(NamedTuple):
     weights: Sequence[Expr]
     signals: Sequence[Polynomial]  # the numerators over the loop's polynomial
     delay: Expr
+
+
+class _Run(NamedTuple):
+    """The early samples, one by one."""
+
+    w: list[int]  # chi(1) w - 1
+    deviations: list[int]  # of the output
+    peak: float
+    late_terms: list[tuple[Any, list[Any]]]  # none, if the early samples decide everything
 
 
 def _applied(weights: dict[int, int], w: list[int], k: int) -> int:
@@ -73,38 +84,77 @@ class Samples:
         return {i: self.fixed(c / self._at_one) for i, c in enumerate(signal) if c}
 
     @cached_property
-    def _run(self) -> tuple[list[int], list[int]]:
-        """chi(1) w - 1, and the output's deviations."""
-        loop, number, unit = self.loop, self.calculator.number, 2**_POINT
+    def _horizon(self) -> Horizon:
         weights, signals = self.between[:2] if self.between else ((), ())
         waves = [Waves.of(weight, t, self.calculator) for weight in weights]
-        horizon = Horizon(loop, waves, signals, number(loop.period) if waves else None)
+        return Horizon(self.loop, waves, signals, self.calculator.number(self.loop.period) if waves else None)
+
+    @cached_property
+    def _width(self) -> float:
+        return float(self.calculator.number(self.band))
+
+    def _is_over(self, k: int, peak: float) -> bool:
+        """Tell whether nothing from a sample on can matter, in a loop with simple poles."""
+        bound = self._horizon.bound(k)
+        return bound < min(self._width, 0.1) and (bound < peak or self._horizon.stays_below(k))
+
+    @cached_property
+    def _run(self) -> _Run:
+        loop, horizon, unit = self.loop, self._horizon, 2**_POINT
         tail = {i: -self.fixed(c) for i, c in enumerate(loop.polynomial[:-1]) if c}
-        output, n = self.weights(loop.output), len(loop.polynomial) - 1
-        sizes = [sum(map(abs, x.values())) / unit for x in (tail, output, *map(self.weights, signals))]
-        reach, band = horizon.log_reach(sizes[0], sizes[1:]), min(float(number(self.band)), 0.1)
+        output, n = self._signals[0], len(loop.polynomial) - 1
+        sizes = [sum(map(abs, x.values())) / unit for x in (tail, *self._signals)]
+        reach = horizon.log_reach(sizes[0], sizes[1:])
         w, deviations, peak = [-unit] * n, list[int](), LEAST_OVERSHOOT
 
         def is_over(k: int) -> bool:
             if horizon.is_modal:
-                return horizon.bound(k) < band and (horizon.bound(k) < peak or horizon.stays_below(k))
+                return self._is_over(k, peak)
             latest = sum(map(abs, w[k:-1]))
-            return not latest or reach + log(latest) - log(unit) < log(min(band, peak))
+            return not latest or reach + log(latest) - log(unit) < log(min(self._width, 0.1, peak))
 
         for k in range(_MAX_SAMPLES):
             w.append(_applied(tail, w, k))
             deviations.append(_applied(output, w, k))
             peak = max(peak, deviations[-1] / unit)
             if k % _CHECKED_EVERY == 0 and is_over(k):
-                return w, deviations
+                return _Run(w, deviations, peak, [])
+            if horizon.is_modal and k >= n + _MAX_EARLY:
+                return _Run(w, deviations, peak, horizon.late_terms(self.calculator.context, k))
         raise CannotDeriveError(f"The loop is too slow to follow: it is not at rest within {_MAX_SAMPLES:,} samples.")
 
-    @property
-    def deviations(self) -> list[int]:
-        return self._run[1]
+    @cached_property
+    def _signals(self) -> list[dict[int, int]]:
+        """The `weights` of the output, and then of each signal that makes up the output between samples."""
+        return list(map(self.weights, [self.loop.output, *(self.between.signals if self.between else ())]))
 
-    def deviation(self, weights: dict[int, int], k: int) -> int:
-        return _applied(weights, self._run[0], k)
+    @property
+    def late_terms(self) -> list[tuple[Any, list[Any]]]:
+        return self._run.late_terms
+
+    def deciding(self, terms: Sequence[Term]) -> list[int]:
+        """Return the samples that may decide a figure: all early ones, and some late ones by these terms."""
+        _, early, peak, _ = self._run
+        if not terms:
+            return list(range(len(early)))
+        levels = [float(share - 1) for share in RISE]
+        late = LateSamples(terms, len(early) - 1, self._is_over).deciding(peak, levels, self._width)
+        return sorted({*range(len(early)), *late})
+
+    @cached_property
+    def deviations(self) -> dict[int, int]:
+        """The output's deviation at each sample that may decide a figure."""
+        terms = [Term(complex(amplitudes[0]), complex(rate)) for rate, amplitudes in self.late_terms]
+        early = self._run.deviations
+        return {k: early[k] if k < len(early) else self.deviation(0, k) for k in self.deciding(terms)}
+
+    def deviation(self, signal: int, k: int) -> int:
+        """Return that of the output, which is signal 0, or of a signal that makes up the output between samples."""
+        if k < len(self._run.deviations):
+            return _applied(self._signals[signal], self._run.w, k)
+        context = self.calculator.context
+        total = context.fsum(amplitudes[signal] * context.exp(rate * k) for rate, amplitudes in self.late_terms)
+        return int(context.ldexp(total.real, _POINT))
 
     def exact(self, signal: Polynomial, k: int) -> Expr:
         """Return sample k of a signal: written out while that is short, and otherwise as a sum of `Sample`s."""
@@ -136,13 +186,13 @@ class Samples:
         return a - b > 1 << (_POINT - _TIE)
 
     def peak(self) -> int:
-        top = max(self.deviations)
+        top = max(self.deviations.values())
         if top / 2**_POINT <= LEAST_OVERSHOOT:
             raise DoesNotExistError(_NO_PEAK.replace("The output", "At the samples the output"))
-        return next(k for k, d in enumerate(self.deviations) if not self._exceeds(top, d))
+        return next(k for k, d in self.deviations.items() if not self._exceeds(top, d))
 
     def overshoot(self) -> Expr:
-        if max(self.deviations) / 2**_POINT <= LEAST_OVERSHOOT:
+        if max(self.deviations.values()) / 2**_POINT <= LEAST_OVERSHOOT:
             return S.Zero
         return self.share(self.exact(self.loop.output, self.peak()))
 
@@ -153,11 +203,11 @@ class Samples:
     def reaches(self, share: Expr) -> int:
         """Return the first sample that is at least a share of the final value."""
         level = self.fixed(share - 1)
-        return next(k for k, d in enumerate(self.deviations) if not self._exceeds(level, d))
+        return next(k for k, d in self.deviations.items() if not self._exceeds(level, d))
 
     def settling_time(self) -> Expr:
         band = self.fixed(self.band)
-        outside = (k + 1 for k, d in enumerate(self.deviations) if self._exceeds(abs(d), band))
+        outside = (k + 1 for k, d in self.deviations.items() if self._exceeds(abs(d), band))
         return max(outside, default=0) * self.loop.period
 
 
@@ -178,17 +228,19 @@ class Continuous:
         self._period = samples.loop.period
         self._ends = [Place(self._context.zero, S.Zero), Place(self._number(self._period), self._period)]
         self._waves = [Waves.of(weight, t, samples.calculator) for weight in between.weights]
-        self._weights = list(map(samples.weights, between.signals))
         self._offsets: dict[tuple[int, Any], Expr] = {}
 
+    def _shares(self, k: int) -> list[int]:
+        return [self._samples.deviation(i + 1, k) for i in range(len(self._waves))]
+
     def _deviation(self, k: int) -> Waves:
-        shares = (self._context.ldexp(self._samples.deviation(x, k), -_POINT) for x in self._weights)
+        shares = (self._context.ldexp(x, -_POINT) for x in self._shares(k))
         return Waves(
             self._context, [(c * x, j, r) for x, f in zip(shares, self._waves, strict=True) for c, j, r in f.terms]
         )
 
     @cached_property
-    def _ranges(self) -> list[tuple[float, float]]:
+    def _ranges(self) -> dict[int, tuple[float, float]]:
         """Bounds on the deviation in each interval: the chord between its ends, and how far each mode can sag."""
         context, T, count = self._context, self._ends[1].number, len(self._waves)
         modes: dict[tuple[int, complex], list[complex]] = {}
@@ -200,13 +252,19 @@ class Continuous:
             f = Waves(context, [(context.one, j, context.convert(rate))])
             sags.append((float(min(2 * f.bound(0, T), f.slope.slope.bound(0, T) * T**2 / 8)), column))
         ends = [[float(f(end.number)) for f in self._waves] for end in self._ends]
-        found = []
-        for k in range(len(self._samples.deviations)):
-            x = [self._samples.deviation(weights, k) / 2**_POINT for weights in self._weights]
+        terms = []
+        for rate, (_, *amplitudes) in self._samples.late_terms:
+            start, end = (context.fdot([f(x.number) for f in self._waves], amplitudes) for x in self._ends)
+            ripple = abs(end - start * context.exp(rate))
+            ripple += sum(sag * abs(context.fdot(column, amplitudes)) for sag, column in sags)
+            terms.append(Term(complex(start), complex(rate), float(ripple) * 1.01))
+        found = {}
+        for k in self._samples.deciding(terms):
+            x = [share / 2**_POINT for share in self._shares(k)]
             chord = [sum(map(float.__mul__, row, x)) for row in ends]
             slack = sum(sag * abs(sum(map(complex.__mul__, column, x))) for sag, column in sags)
             slack += sum(slip * abs(value) for slip, value in zip(slips, x, strict=True))
-            found.append((min(chord) - slack, max(chord) + slack))
+            found[k] = min(chord) - slack, max(chord) + slack
         return found
 
     def _crossings(self, f: Waves, level: Expr | None) -> list[Place]:
@@ -258,7 +316,7 @@ class Continuous:
     @cached_property
     def _peak(self) -> tuple[int, Place] | None:
         best, found, tie = self._context.mpf(LEAST_OVERSHOOT), None, self._context.ldexp(1, -_TIE)
-        for k in sorted(range(len(self._ranges)), key=lambda k: -self._ranges[k][1]):
+        for k in sorted(self._ranges, key=lambda k: -self._ranges[k][1]):
             if self._ranges[k][1] < best - tie:
                 break
             f = self._deviation(k)
@@ -289,14 +347,14 @@ class Continuous:
         """Return when the output first is a share of its final value."""
         level = share - 1
         height = self._number(level) - self._context.ldexp(1, -_TIE)
-        candidates = (k for k, (_, high) in enumerate(self._ranges) if high >= height)
+        candidates = (k for k, (_, high) in self._ranges.items() if high >= height)
         return next(self._time(k, a) for k in candidates for a, _, x in self._stretches(k, [level]) if x >= height)
 
     @cached_property
     def _last_entry(self) -> tuple[int, Place] | None:
         band = self._samples.band
         width = self._number(band) + self._context.ldexp(1, -_TIE)
-        for k, (low, high) in reversed(list(enumerate(self._ranges))):
+        for k, (low, high) in reversed(self._ranges.items()):
             if max(-low, high) > width:
                 outside = [b for _, b, x in self._stretches(k, [band, -band]) if abs(x) > width]
                 if outside:

@@ -186,7 +186,8 @@ class _Pass:
 
         ends = [self.ball(low).value, self.ball(high).value]
         if node.found:
-            centre, radius = self.context.convert(node.found.value), self.context.ldexp(2, int(node.found.error))
+            centre = self.context.convert(node.found.value)
+            radius = self.context.ldexp(2, int(max(node.found.error, arithmetic.size(centre) - arithmetic.bits // 3)))
             ends = [max(ends[0], centre - radius), min(ends[1], centre + radius)]
         ball = bracketed_zero(arithmetic, at, *ends)
         if not (node.found and node.found.error < ball.error):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from math import inf
 from typing import Any
 
 from symctl.numeric import aberth
@@ -29,13 +28,15 @@ def bracketed_zero(arithmetic: Arithmetic, f: Callable[[Any], Ball], low: Any, h
 
     def value(x: Any) -> Any:
         """Return f(x), or 0 where rounding hides its sign."""
-        ball = tried[x] = f(x)
+        ball = tried[x] = tried.get(x) or f(x)
         return context.re(ball.value) if arithmetic.right_bits(ball) > 0 else context.zero
 
+    if not value(low) * value(high) < 0:
+        raise TooCoarse
     x = refined(context, value, low, high)
     ends = [tried[low].value, tried[high].value]
     slope = arithmetic.size(ends[1] - ends[0]) - arithmetic.size(high - low)
-    noise = max(ball.error for ball in tried.values()) - slope if ends[0] != ends[1] else -inf
+    noise = max(ball.error for ball in tried.values()) - slope
     error, step = max(arithmetic.size(abs(low) + abs(high)) - arithmetic.bits, noise) + 16, 16
     while error < arithmetic.size(abs(low) + abs(high)):
         left, right = (x + sign * context.ldexp(1, int(error)) for sign in (-1, 1))

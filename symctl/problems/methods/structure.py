@@ -193,13 +193,13 @@ def pathological(w: Working) -> None:
     characteristic(w, of_plant(w))
     if not w.value and not any(e.frequency and not e.hyperbolic for e in eigenvalues(plant.poles)):
         w.remark("All eigenvalues of $A$ are real, and different real numbers have different exponentials.")
-    for count, (period, group) in enumerate(zip(w.value, w.result("aliased_eigenvalues"), strict=True), 1):
+    for place, (period, group) in enumerate(zip(w.value, w.result("aliased_eigenvalues"), strict=True), 1):
         values = w.solution.resolved(list(group))
         if goes_on_in_numbers(p) or has_named(values):
             gap = ((values[0] - values[1]) / I).expand()
             if len(values) == 2 and gap.is_number:
                 w.say("The eigenvalues {} have the same exponential when their angles differ by a full turn:", group)
-                name = w.symbol(("T_p", "h_p"), count, period)
+                name = w.symbol(("T", "h"), place, period)
                 w.show(name, over(2 * pi, gap if gap > 0 else -gap), period)
             continue
         w.say("At the period {} the eigenvalues {} have the same exponential:", period, group)

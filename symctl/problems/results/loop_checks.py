@@ -8,18 +8,17 @@ from symctl.control.transient import LEAST_OVERSHOOT
 from symctl.numeric import expansions, subspaces
 from symctl.numeric.calculator import exact
 from symctl.numeric.crossovers import Response
+from symctl.numeric.flow import Flow, carrier
+from symctl.numeric.runs import Run
 from symctl.numeric.schur import distance_inside
-from symctl.numeric.simulation import Flow
 from symctl.problems.recomputation import Recomputation, Refuted
 from symctl.problems.results.stability import is_stable, polynomial, simulation
 from symctl.symbols import z
 
 _TIE = 1e-60
 _PEAKS = ("overshoot_sampled", "overshoot_continuous", "peak_sample", "peak_time_continuous")
-_LEAST_SOUGHT, _LEAST_DENIED = (
-    1e-19,
-    1e-3,
-)  # the smallest overshoot that a run looks for, if one is claimed and if none is
+_LEAST_SOUGHT = 1e-19  # the smallest overshoot that a run looks for, if one is claimed
+_LEAST_DENIED = 1e-3  # and if none is
 
 
 def open_loop(r: Recomputation, x: Expr) -> Any:
@@ -73,20 +72,17 @@ def band(r: Recomputation) -> Any:
     return r.number(r.problem.limits.band)
 
 
-def _run(r: Recomputation) -> tuple[list[int], list[Any]]:
-    loop = r.once(simulation)
+def _run(r: Recomputation) -> Run:
+    loop, p = r.once(simulation), r.problem
     peaks = [r.exact[name] for name in _PEAKS if name in r.exact]
     least = _LEAST_SOUGHT if any(x != 0 for x in peaks) else _LEAST_DENIED
-    inputs, deviations = loop.run(band(r), distance_inside(r, r.once(polynomial)), least)
-    return inputs, list(map(loop.fixed.number, deviations))
-
-
-def _deviations(r: Recomputation) -> list[Any]:
-    return r.once(_run)[1]
+    is_held = p.is_continuous and p.method == "zoh"
+    rows = carrier(r.continuous, loop.fixed, r.number(p.period)) if is_held else []
+    return Run(loop, rows, band(r), distance_inside(r, r.once(polynomial)), least)
 
 
 def _flow(r: Recomputation) -> Flow:
-    return Flow(r, r.continuous, r.number(r.problem.period), r.once(_run)[0], r.once(simulation).final)
+    return Flow(r, r.continuous, r.number(r.problem.period), r.once(_run), r.once(simulation).final)
 
 
 def _or_none(overshoot: Any) -> Any:
@@ -94,8 +90,10 @@ def _or_none(overshoot: Any) -> Any:
 
 
 def peak_sample(r: Recomputation) -> int:
-    top = max(_deviations(r))
-    return next(k for k, x in enumerate(_deviations(r)) if x >= top - _TIE)
+    run = r.once(_run)
+    peaks = run.highest(run.deviation)
+    top = max(map(run.deviation, peaks)) - run.fixed.of(_TIE)
+    return next(k for k in sorted({*peaks, *run.marks}) if run.deviation(k) >= top)
 
 
 def peak_time(r: Recomputation) -> Any:
@@ -105,7 +103,9 @@ def peak_time(r: Recomputation) -> Any:
 def overshoot(r: Recomputation, where: str) -> Any:
     if where == "rule":
         return r.context.exp(r.context.pi * logarithm(r).real / logarithm(r).imag) if logarithm(r).imag else 0
-    return _or_none(max(_deviations(r)) if where == "sampled" else r.once(_flow).peak()[0])
+    if where == "sampled":
+        return _or_none(r.once(_run).fixed.number(r.once(_run).deviation(peak_sample(r))))
+    return _or_none(r.once(_flow).peak()[0])
 
 
 def rise_time(r: Recomputation, where: str) -> Any:
@@ -113,7 +113,8 @@ def rise_time(r: Recomputation, where: str) -> Any:
     if where == "rule":
         return 9 * T / (5 * abs(logarithm(r)))
     if where == "sampled":
-        start, end = (T * next(k for k, x in enumerate(_deviations(r)) if x >= level - _TIE) for level in levels)
+        run = r.once(_run)
+        start, end = (T * run.first(run.deviation, run.fixed.of(level - _TIE)) for level in levels)
     else:
         start, end = map(r.once(_flow).first_above, levels)
     return end - start
@@ -124,7 +125,9 @@ def settling_time(r: Recomputation, where: str) -> Any:
     if where == "rule":
         return T * r.context.log(band(r)) / logarithm(r).real
     if where == "sampled":
-        return T * max((k + 1 for k, x in enumerate(_deviations(r)) if abs(x) > width), default=0)
+        run = r.once(_run)
+        last = run.last(lambda k: abs(run.deviation(k)), run.fixed.of(width))
+        return T * (0 if last is None else last + 1)
     return r.once(_flow).last_outside(band(r)) + r.number(r.problem.delay)
 
 
