@@ -20,7 +20,9 @@ from symctl.algebra.zeros import crossing
 from symctl.control.horizon import Horizon
 from symctl.control.late_samples import LateSamples, Term
 from symctl.control.loop import Loop
+from symctl.control.modal_samples import ModalSamples
 from symctl.errors import CannotDeriveError, DoesNotExistError
+from symctl.numeric import named
 from symctl.numeric.calculator import Calculator
 from symctl.numeric.evaluation import Evaluator, Sample
 from symctl.numeric.modal_sums import ModalSum
@@ -35,6 +37,7 @@ _POINT = 480  # binary places of the integers
 _TIE = 200  # bits from which two values count as equal
 _MAX_SAMPLES = 300_000
 _MAX_EARLY = 160  # samples that are run one by one, beyond the order, if the poles are simple
+_MAX_MODAL = 24  # the order up to which a late sample is found from the poles
 _CHECKED_EVERY = 8  # samples
 _MAX_WRITTEN = 64  # samples that may be written out
 _MAX_EFFORT = 60
@@ -73,6 +76,7 @@ class Samples:
             raise DoesNotExistError("The step response returns to zero, so it has no overshoot, rise or settling time.")
         self._at_one, self._shortener = at_one, Shortener()
         self.final = work.write(at_one / work.field.sum(loop.polynomial))
+        self._powers: dict[int, list[Any]] = {}  # of the late poles, by the sample
         self._written = [work.field.zero] * (len(loop.polynomial) - 1) + [work.field.one]
 
     def fixed(self, value: Ratio | Expr) -> int:
@@ -119,7 +123,7 @@ class Samples:
             peak = max(peak, deviations[-1] / unit)
             if k % _CHECKED_EVERY == 0 and is_over(k):
                 return _Run(w, deviations, peak, [])
-            if horizon.is_modal and k >= n + _MAX_EARLY:
+            if horizon.is_modal and k >= n + _MAX_EARLY + n**2 // 8:  # with many poles, running is quicker for longer
                 return _Run(w, deviations, peak, horizon.late_terms(self.calculator.context, k))
         raise CannotDeriveError(f"The loop is too slow to follow: it is not at rest within {_MAX_SAMPLES:,} samples.")
 
@@ -153,7 +157,9 @@ class Samples:
         if k < len(self._run.deviations):
             return _applied(self._signals[signal], self._run.w, k)
         context = self.calculator.context
-        total = context.fsum(amplitudes[signal] * context.exp(rate * k) for rate, amplitudes in self.late_terms)
+        if k not in self._powers:
+            self._powers[k] = [context.exp(rate * k) for rate, _ in self.late_terms]
+        total = context.fdot((amplitudes[signal] for _, amplitudes in self.late_terms), self._powers[k])
         return int(context.ldexp(total.real, _POINT))
 
     def exact(self, signal: Polynomial, k: int) -> Expr:
@@ -167,7 +173,18 @@ class Samples:
         if len(w) >= k + len(signal):
             return work.write(work.field.sum(c * x for c, x in zip(signal, w[k:], strict=False)))
         samples = {i: Sample(k + i, *self._below, evaluate=False) for i, c in enumerate(signal) if c}
-        return self.shortened(Add(*(multiply(work.write(signal[i]), x) for i, x in samples.items())))
+        total = Add(*(multiply(work.write(signal[i]), x) for i, x in samples.items()))
+        if self._modal and k > len(chi) + _MAX_EARLY:
+            return named.named(named.written_as(total, self._modal.sample(signal, k)))
+        return self.shortened(total)
+
+    @cached_property
+    def _modal(self) -> ModalSamples | None:
+        """What gives the digits of a late sample far sooner than its recurrence does, where it applies."""
+        loop = self.loop
+        is_numbers = loop.work.in_numbers and not any(c.powers for c in loop.polynomial)
+        is_short = len(loop.polynomial) <= _MAX_MODAL
+        return ModalSamples(loop) if is_numbers and is_short and self._horizon.is_modal else None
 
     @cached_property
     def _below(self) -> list[Expr]:
@@ -251,10 +268,10 @@ class Continuous:
         for (j, rate), column in modes.items():
             f = Waves(context, [(context.one, j, context.convert(rate))])
             sags.append((float(min(2 * f.bound(0, T), f.slope.slope.bound(0, T) * T**2 / 8)), column))
-        ends = [[float(f(end.number)) for f in self._waves] for end in self._ends]
-        terms = []
+        at_ends = [[f(end.number) for f in self._waves] for end in self._ends]
+        ends, terms = [list(map(float, row)) for row in at_ends], []
         for rate, (_, *amplitudes) in self._samples.late_terms:
-            start, end = (context.fdot([f(x.number) for f in self._waves], amplitudes) for x in self._ends)
+            start, end = (context.fdot(row, amplitudes) for row in at_ends)
             ripple = abs(end - start * context.exp(rate))
             ripple += sum(sag * abs(context.fdot(column, amplitudes)) for sag, column in sags)
             terms.append(Term(complex(start), complex(rate), float(ripple) * 1.01))

@@ -16,7 +16,8 @@ from symctl.numeric.disks import ONE, ZERO, Disk, TooCoarse, polynomial_at, tota
 
 Terms = dict[int, Disk]  # the coefficients that are not zero, by their power, from the highest down
 
-_FLOAT_RANGE = 300  # bits
+_MAX_SHIFTED = 40  # the degree of a polynomial that is written in powers of x - 1
+_FLOAT_RANGE = 600  # bits
 _FLOAT_SWEEPS = 80
 _APART = 8  # radii, by which the centres of two disks must differ
 
@@ -34,6 +35,9 @@ def roots_of(terms: Terms, bits: int) -> list[Disk]:
     is_real = not any(c.im for c in terms.values())
     guesses = _guesses(terms) if len(terms) > 1 else []
     found = _by_halves(terms, guesses, bits) if is_real else None
+    if is_real and not found and 1 < max(terms) <= _MAX_SHIFTED:
+        guesses = _with_guesses_near_one(terms, guesses, bits)
+        found = _by_halves(terms, guesses, bits)
     return _ordered(at_origin + (found or _all_at_once(terms, guesses, bits)), bits, is_real=is_real)
 
 
@@ -71,6 +75,20 @@ def _guesses(terms: Terms) -> list[Disk]:
         return [_disk(rect(2 ** (size % 1), angle), floor(size)) for size, angle in starts]
     floats = [(power, complex(c._replace(exponent=c.exponent - top))) for power, c in terms.items()]
     return list(map(_disk, _in_floats(floats, [rect(2**size, angle) for size, angle in starts])))
+
+
+def _with_guesses_near_one(terms: Terms, guesses: list[Disk], bits: int) -> list[Disk]:
+    """Guess again, in powers of x - 1. A short period crowds roots around 1, where floats cannot tell them apart."""
+    shifted = [terms.get(power, ZERO) for power in range(max(terms), -1, -1)]
+    for end in range(len(shifted), 1, -1):
+        for i in range(1, end):
+            shifted[i] = shifted[i].plus(shifted[i - 1], bits)
+    known = {len(shifted) - i: c for i, c in enumerate(shifted, 1) if c.right_bits > 0}
+    if len(known) < 2 or min(known) > 1 or max(known) != max(terms):
+        return guesses
+    gaps = [ZERO] * min(known) + _guesses({power - min(known): c for power, c in known.items()})
+    near = [ONE.plus(gap, bits).centre for gap in gaps if abs(complex(gap)) < 0.4]
+    return near + sorted(guesses, key=lambda x: abs(complex(x) - 1))[len(near) :]
 
 
 def _disk(x: complex, shift: int = 0) -> Disk:

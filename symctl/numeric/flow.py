@@ -1,6 +1,7 @@
 """The output of a continuous plant in a loop, found by watching a grid between the samples."""
 
 from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any
 
 from symctl.numeric.calculator import Calculator
@@ -8,11 +9,14 @@ from symctl.numeric.reference import Reference
 from symctl.numeric.roots import refined
 from symctl.numeric.runs import Run
 from symctl.numeric.simulation import Fixed
-from symctl.numeric.spectral import eigenvalues
+from symctl.numeric.spectral import rough_eigenvalues
 
-_GRID = 12  # points in an interval, at the least
+_GRID = 12  # points in an interval, and more if the plant oscillates in it
+_LEAST_GRID = 3  # if the plant hardly moves in an interval
 _MAX_GRID = 400
-_MAX_SERIES_NORM = 32
+_MAX_REACH = 4  # time constants, over which a series is used
+_MAX_CELLS = 3000
+_NOISE = 32  # units of the last place
 _TRIED = 4  # intervals in which the peak is sought
 _TIE = 1e-40
 
@@ -28,8 +32,10 @@ class Flow:
 
     def __init__(self, calculator: Calculator, plant: Reference, period: Any, run: Run, final: Any) -> None:
         self._context, self._plant, self.period = calculator.context, plant, period
-        fastest = max((abs(x.imag) for x in eigenvalues(Calculator(calculator.evaluator, 53), plant.A)), default=0)
-        count = min(_GRID + int(4 * fastest * period), _MAX_GRID)
+        rates = rough_eigenvalues(calculator, plant.A)
+        turn, reach = (max((size(x) * period for x in rates), default=0) for size in (lambda x: abs(x.imag), abs))
+        count = min(min(_LEAST_GRID + int(_GRID * reach), _GRID) + int(4 * turn), _MAX_GRID)
+        self._cells = max(count, int(reach / _MAX_REACH))
         self._offsets = [period * i / count for i in range(count + 1)]
         self._run, self._fixed = run, run.fixed
         self._rates = [[*plant.A[i, :], plant.B[i]] for i in range(plant.n)]
@@ -53,37 +59,48 @@ class Flow:
     def _carrier(self, time: Any) -> list[list[int]]:
         return [*carrier(self._plant, self._fixed, time), [*[0] * self._plant.n, self._fixed.of(1)]]
 
-    def _carried(self, state: list[int], time: Any) -> list[int]:
-        return [self._fixed.dot(row, state) for row in self._carrier(time)]
+    @cached_property
+    def _over_a_cell(self) -> list[list[int]]:
+        return self._carrier(self.period / self._cells)
 
-    def _function(self, k: int, i: int, level: Any = None) -> Callable[[Any], Any]:
-        """Return the deviation less a level, or without one its slope, near a point of the grid."""
-        fixed, width = self._fixed, self._offsets[1]
-        shift, state = 0 if level is None else 1 + level, self._run.held(k)
+    def _series(self, state: list[int]) -> list[int]:
+        """Return Taylor's series of the output over a cell, which is short against the plant's fastest mode."""
+        fixed, series, width = self._fixed, list[int](), self.period / self._cells
         rates = [*([fixed.of(x * width) for x in row] for row in self._rates), [0] * len(state)]
-        if max(sum(map(abs, row)) for row in rates) > fixed.of(_MAX_SERIES_NORM):  # it is too stiff for a series
-            state = [fixed.of(fixed.number(fixed.dot(row, state)) / width) for row in rates] if level is None else state
-            return lambda offset: fixed.number(fixed.dot(self._rows[0], self._carried(state, offset))) - shift
-        series = []  # Taylor's, in the distance from the point over the width of the grid
-        while max(map(abs, state)) > _MAX_SERIES_NORM:
-            series.append(fixed.dot(self._rows[i], state))
+        noise = _NOISE * (1 + max(sum(map(abs, row)) for row in rates) // self._one)
+        while not series or max(map(abs, state)) > noise:
+            series.append(fixed.dot(self._rows[0], state))
             state = [fixed.dot(row, state) // len(series) for row in rates]
-        series = [n * c for n, c in enumerate(series)][1:] if level is None else series
+        return series
 
-        def at(offset: Any) -> Any:
-            x, total = fixed.of(offset / width - i), 0
-            for c in reversed(series):
+    def _function(self, k: int, level: Any = None) -> Callable[[Any], Any]:
+        """Return the deviation in an interval less a level, or without one a multiple of its slope."""
+        fixed, states = self._fixed, [self._run.held(k)]
+        if level is None:
+            states = [[*(fixed.dot(list(map(fixed.of, row)), states[0]) for row in self._rates), 0]]
+
+        @cache
+        def series(cell: int) -> list[int]:
+            while len(states) <= cell:
+                states.append([fixed.dot(row, states[-1]) for row in self._over_a_cell])
+            return self._series(states[cell])
+
+        def output(offset: Any) -> int:
+            if self._cells > _MAX_CELLS:
+                return fixed.dot(self._rows[0], [fixed.dot(row, states[0]) for row in self._carrier(offset)])
+            place = offset / self.period * self._cells
+            cell = max(0, min(int(place), self._cells - 1))
+            x, total = fixed.of(place - cell), 0
+            for c in reversed(series(cell)):
                 total = fixed.dot([total], [x]) + c
-            return fixed.number(total) - shift
+            return total
 
-        return at
+        return lambda offset: fixed.number(output(offset)) - (0 if level is None else 1 + level)
 
     def _solved(self, k: int, i: int, j: int, level: Any = None) -> Any:
-        near = max(0, min((i + j) // 2, len(self._offsets) - 1))
-        f, (a, b) = (
-            self._function(k, near, level),
-            (self._offsets[max(0, min(n, len(self._offsets) - 1))] for n in (i, j)),
-        )
+        """Return where the deviation crosses a level, or has a peak, between two points of the grid; or None."""
+        f = self._function(k, level)
+        a, b = (self._offsets[max(0, min(n, len(self._offsets) - 1))] for n in (i, j))
         return refined(self._context, f, a, b) if f(a) * f(b) < 0 else None
 
     def peak(self) -> tuple[Any, Any]:
@@ -94,7 +111,7 @@ class Flow:
             i = self._grid(k).index(self._height(k))
             inner = self._solved(k, i - 1, i + 1)
             offset = self._offsets[i] if inner is None else inner
-            options.append((self._function(k, i, 0)(offset), k * self.period + offset))
+            options.append((self._function(k, 0)(offset), k * self.period + offset))
         best = max(value for value, _ in options)
         return next(option for option in options if option[0] >= best - self._context.eps**0.7)
 

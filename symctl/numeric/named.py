@@ -223,6 +223,35 @@ class _Constant(Real):
         return (self.expression,)
 
 
+class _Described(Real):
+    """A number that is computed in one way, and written out in another."""
+
+    __slots__ = ("expression",)
+
+    def __init__(self, parts: tuple[Real, ...], expression: Expr) -> None:
+        self.expression = expression
+        super().__init__(parts)
+        self.size = written_size(expression) + _MAX_SHORT
+
+    def _compute(self, bits: int) -> Disk:
+        return self.parts[0].disk
+
+    @property
+    def written_parts(self) -> tuple[Real, ...]:
+        return ()
+
+    def _written(self, parts: Sequence[Expr]) -> Expr:
+        return written_out(self.expression)
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return (self.expression,)
+
+
+def written_as(expression: Expr, value: Number) -> Number:
+    """Return a number whose closed form is an expression that is known to equal it."""
+    return _Described((value,), expression) if isinstance(value, Real) else value
+
+
 def of(constant: Expr, evaluator: Evaluator | None = None) -> Number | None:
     """Return a SymPy constant as an exact number; or None if it is complex."""
     if constant.is_Rational:

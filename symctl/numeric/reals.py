@@ -62,7 +62,12 @@ class Real:
     def disk(self) -> Disk:
         return self._known[1]
 
-    def _walk(self, is_done: Callable[[Real], bool]) -> list[Real]:
+    @property
+    def written_parts(self) -> tuple[Real, ...]:
+        """The operands that its closed form holds."""
+        return self.parts
+
+    def _walk(self, is_done: Callable[[Real], bool], *, as_written: bool = False) -> list[Real]:
         """Return the numbers that this one is made from, each after its operands."""
         order: list[Real] = []
         seen: set[int] = set()
@@ -73,7 +78,7 @@ class Real:
                 order.append(node)
             elif id(node) not in seen and not is_done(node):
                 seen.add(id(node))
-                stack += [(node, True), *((part, False) for part in node.parts)]
+                stack += [(node, True), *((part, False) for part in (node.written_parts if as_written else node.parts))]
         return order
 
     def at(self, bits: int) -> Disk:
@@ -106,8 +111,8 @@ class Real:
     def closed_form(self, known: dict[int, Expr] | None = None) -> Expr:
         """Return the number written out. `known` keeps the parts that several numbers share."""
         known = {} if known is None else known
-        for node in self._walk(lambda node: node.key in known):
-            known[node.key] = node._written([known[part.key] for part in node.parts])
+        for node in self._walk(lambda node: node.key in known, as_written=True):
+            known[node.key] = node._written([known[part.key] for part in node.written_parts])
         return known[self.key]
 
     def __reduce__(self) -> tuple[Any, ...]:

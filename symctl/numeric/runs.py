@@ -15,7 +15,7 @@ _MAX_MARKS = 400_000
 _MAX_STRIDING = 48  # entries of a state whose matrix is worth squaring
 _WINDOW = 48  # marks at one stride, before it may double
 _SMOOTH = 100  # the motion must be this many times its second differences
-_QUIET = 100  # a deviation that stays this many times below what is being looked for ends the run
+_QUIET = 20  # a deviation that stays this many times below what is being looked for ends the run
 _NEAR = 20  # a peak may rise by one part in so many between two marks
 
 Measure = Callable[[int], int]  # of a sample, by its index
@@ -91,7 +91,7 @@ class Run:
     def held(self, k: int) -> list[int]:
         """Return the state of the plant without its delay, and the input that is held from that sample on."""
         state = self._state(k)
-        return [*state[self._size :], self._loop.step(state[: self._size])[1]]
+        return [*state[self._size :], self._loop.sent(state)]
 
     def peaks(self, measure: Measure, least: int, start: int = 0) -> list[int]:
         """Return the samples, from `start` on, at which a measure has a peak that may reach a level."""

@@ -71,6 +71,10 @@ class Simulation:
         """The state after a step of the reference: all that the rows are over, then the inputs inside the delay."""
         return [*[0] * (len(self.rows) + 1), self.fixed.of(1), *[0] * max(self._delay - 1, 0)]
 
+    def sent(self, state: list[int]) -> int:
+        """Return what the controller sends out."""
+        return self.fixed.dot(self._fixed_rows[-1], state)
+
     def step(self, state: list[int]) -> tuple[list[int], int]:
         """Return the next state, and what the controller sends out now."""
         *moved, sent = (self.fixed.dot(row, state) for row in self._fixed_rows)

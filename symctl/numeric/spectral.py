@@ -4,12 +4,15 @@ A tiny random change makes the eigenvalues distinct, so that f(A) = V f(L) V^-1 
 change shrinks with the working precision, and the arithmetic is done at a multiple of it.
 """
 
+import cmath
+from contextlib import suppress
 from functools import cached_property
 from itertools import count
 from operator import add, mul
 from random import Random
 from typing import Any
 
+from mpmath import fp
 from sympy import Expr, MatrixBase, Symbol
 
 from symctl.numeric.calculator import Calculator, Numbers, exact
@@ -41,6 +44,16 @@ def eigenvalues(fine: Calculator, A: Numbers) -> list[Any]:
         return fine.context.eig(_nudged(fine, A, fine.context.prec - 20), right=False)
     except RuntimeError:  # no convergence at this precision
         raise ZeroDivisionError from None
+
+
+def rough_eigenvalues(fine: Calculator, A: Numbers) -> list[Any]:
+    """Return the eigenvalues to a few digits, in floats where those will do."""
+    with suppress(RuntimeError, ArithmeticError):
+        if A.rows > 1:
+            found = fp.eig(fp.matrix([list(map(complex, row)) for row in A.tolist()]), right=False)
+            if all(map(cmath.isfinite, found)):
+                return found
+    return eigenvalues(Calculator(fine.evaluator, 53), A)
 
 
 def exponential(context: Any, A: Numbers) -> Numbers:

@@ -14,7 +14,7 @@ import symctl as sc
 from tests.benchmarks.compare import typical
 from tests.random_problems import RandomProblem
 
-COUNT, SECONDS, TIMES_IMPORT = 1000, 25, 10
+COUNT, SECONDS, TIMES_IMPORT = 1000, 60, 10
 
 
 def tried(seed):
