@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cached_property
 
-from sympy import Add, Expr, I, S, exp, pi
+from sympy import Add, Expr, I, Mul, S, exp, pi
 
 from symctl.algebra import polar, polynomials
 from symctl.algebra.eigenvalues import Eigenvalue
@@ -18,12 +18,30 @@ from symctl.algebra.scope import Scope
 from symctl.algebra.signals import Signals
 from symctl.algebra.workspace import MAX_FACTORED_DEGREE, Workspace
 from symctl.errors import MAX_POLES, MAX_STATES, CannotDeriveError, DoesNotExistError
-from symctl.symbols import multiply
+from symctl.symbols import multiply, nodes, symbols_in
+
+_MAX_BY_ALGEBRA = 4  # the degree of a polynomial with exponentials for its coefficients
 
 
 def workspace(scope: Scope, expressions: Iterable[Expr], *, discrete: bool = True, tames: bool = False) -> Workspace:
     """Return a workspace for expressions that may hold related exponentials and waves."""
-    return Workspace(expressions, scope, discrete=discrete, relate=True, tames=tames)
+    expressions = list(expressions)
+    work = Workspace(expressions, scope, discrete=discrete, relate=True, tames=tames)
+    if discrete and _is_beyond_algebra(list(map(scope.names.resolve, expressions))):
+        work.use_numbers()
+    return work
+
+
+def _is_beyond_algebra(expressions: list[Expr]) -> bool:
+    """Tell whether there are no parameters, and a polynomial in z of high degree holds a constant such as e^-1."""
+    if any(symbol.name != "z" for symbol in symbols_in(expressions)):
+        return False
+    for polynomial in (x for x in nodes(expressions) if x.is_Add):
+        factors = [factor for term in polynomial.args for factor in Mul.make_args(term)]
+        degree = max((abs(x.exp) for x in factors if x.is_Pow and x.base.is_Symbol and x.exp.is_Integer), default=0)
+        if degree > _MAX_BY_ALGEBRA and any(x.func is exp or x is S.Exp1 for x in nodes([polynomial])):
+            return True
+    return False
 
 
 class Rational:

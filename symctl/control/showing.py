@@ -1,11 +1,12 @@
 """A system as a book prints it."""
 
-from sympy import Float, Function, MatrixBase
+from sympy import Float, MatrixBase
 
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, System, TransferFunction
 from symctl.notes.numbers import BookDecimals
 from symctl.notes.page import Equation, Formula
 from symctl.notes.plain import Python
+from symctl.notes.recurrences import sample
 from symctl.notes.shown import Shown
 from symctl.numeric.named import DIGITS
 from symctl.symbols import entries, k, s, symbols_in, z
@@ -17,8 +18,8 @@ def shown(system: System, digits: int | None) -> Shown:
     if isinstance(system, DifferentialEquation):
         items.append(Equation(system.output, system.left, system.input or "u", system.right))
     elif isinstance(system, Recurrence):
-        right = system._right_side(lambda name, n: Function(name, is_sampled=True)(k - n))
-        items.append(Formula(Function(system.output, is_sampled=True)(k), right))
+        right = system._right_side(lambda name, n: sample(name, k - n))
+        items.append(Formula(sample(system.output, k), right))
     elif isinstance(system, StateSpace):
         names = "ABCD" if system.period is None else "FGHD"
         matrices = (system.A, system.B, system.C, system.D)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Dummy, Equality, Expr, Symbol
 
 from symctl.algebra.identities import proves_equal
 from symctl.errors import InputError
@@ -52,6 +52,8 @@ def read_answer(given: Any, question: Question) -> list[Answer]:
     objects = Objects()
     if isinstance(given, str):
         given = given if len(given) > MAX_PAGE else excerpt(given.replace("\r\n", "\n"), question)
+    if question.result.is_equation and isinstance(given, Equality):
+        given = str(given)
     text = phrases.unwrapped(given, LABEL) if isinstance(given, str) else objects.text(given)
     reading = partial(
         Reading, question.vocabulary, question.index, objects=objects.named, unexpanded=question.unexpanded

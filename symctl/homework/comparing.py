@@ -71,8 +71,9 @@ class Outcome(NamedTuple):
 class Comparer:
     """Compares at points that are valid for one result."""
 
-    def __init__(self, solution: Solution, result: Result) -> None:
-        self._problem, self._exact = solution.problem, solution.exact(result)
+    def __init__(self, solution: Solution, result: Result, exact: Any) -> None:
+        """`exact` is the result in the form in which answers are compared with it."""
+        self._problem, self._exact = solution.problem, exact
         self._index = self._problem.index if result.is_sequence else None
         self.conditions = [solution.resolved(x) for x in (*solution.conditions(result), *self._problem.realness)]
         self._points: list[Point] = []

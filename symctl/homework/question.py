@@ -14,6 +14,7 @@ from symctl.notes.latex import Latex
 from symctl.notes.notation import Notation
 from symctl.notes.plain import Plain
 from symctl.notes.printer import Printer
+from symctl.notes.recurrences import in_order
 from symctl.notes.statements import clauses
 from symctl.numeric.evaluation import Crossing, Det, Root
 from symctl.numeric.named import NamedNumber
@@ -42,7 +43,7 @@ class Question:
         self.symbols = symbols_in(entries(self.exact) if self.exact is not None else [])  # those of the result
         self.index = self.problem.index if result.is_sequence else None
         if not self.failure:
-            self.comparer = Comparer(solution, result)
+            self.comparer = Comparer(solution, result, self.exact)
 
     @property
     def is_claim(self) -> bool:
@@ -104,7 +105,7 @@ class Question:
         if not is_statement(value):
             return spell(value)
         if self.result.is_equation:
-            return spell.relation(value)
+            return f"{spell(value.lhs)} = {spell(in_order(value.lhs, value.rhs))}"
         parts = []
         for words, claims in clauses(value, self.label):
             joined = f" {spell.word('and')} ".join(

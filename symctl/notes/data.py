@@ -10,8 +10,7 @@ from sympy.logic.boolalg import BooleanAtom
 from symctl.errors import CannotDeriveError, DoesNotExistError
 from symctl.notes.page import Equation, Page, Section
 from symctl.notes.plain import Plain, Python
-from symctl.numeric.named import written_out
-from symctl.symbols import entrywise, is_statement
+from symctl.symbols import is_statement
 
 
 def json(page: Page) -> str:
@@ -43,14 +42,14 @@ def json(page: Page) -> str:
 
 
 def _result(spell: Python, section: Section) -> dict[str, Any]:
-    failure, (value, decimal) = section.failure, section.data()
+    failure, (value, decimal, conditions) = section.failure, section.data()
     if not failure and value is None:
         failure = CannotDeriveError("Without its where-lines this result is too long to write. Use another format.")
     kind = "does_not_exist" if isinstance(failure, DoesNotExistError) else "cannot_derive"
     return {
         "value": None if failure else _value(spell, value),
         "decimal": None if decimal is None else _value(spell, decimal),
-        "conditions": [spell.relation(entrywise(written_out, x)) for x in section.conditions],
+        "conditions": list(map(spell.relation, conditions)),
         "remarks": [remark.spelled(str, spell) for remark in section.remarks],
         "error": failure and {"kind": kind, "message": str(failure)},
     }

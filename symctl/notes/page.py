@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from sympy import Expr, Symbol
@@ -118,6 +118,14 @@ class Cell(NamedTuple):
     column: str
 
 
+class AsData(NamedTuple):
+    """A result as JSON gives it."""
+
+    value: Any = None
+    decimal: Any = None
+    conditions: Sequence[Relational] = ()
+
+
 @dataclass
 class Section:
     """One result, or why there is none. In the title, mathematics stands between dollar signs."""
@@ -127,9 +135,9 @@ class Section:
     formula: Formula
     exact: Any = None  # with no names in it
     decimal: Any = None  # as it is shown
-    data: Callable[[], tuple[Any, Any]] = lambda: (None, None)  # for JSON: the closed form, and the decimals
+    data: Callable[[], AsData] = AsData
     where: Sequence[Definition] = ()  # the names that no earlier section has defined
-    conditions: Sequence[Relational] = field(default_factory=list)  # with no names in them
+    conditions: Sequence[Relational] = ()  # with no names in them
     failure: SymctlError | None = None
     remarks: Sequence[Sentence] = ()
     tables: Sequence[Table] = ()  # shown in place of the formula

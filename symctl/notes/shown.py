@@ -5,6 +5,7 @@ from math import inf
 from typing import Any
 
 from sympy import MatrixBase
+from sympy.core.function import AppliedUndef
 
 from symctl.notes.fractions import flattened
 from symctl.notes.latex import Latex
@@ -12,6 +13,7 @@ from symctl.notes.numbers import BookDecimals, is_rounded, with_pairs
 from symctl.notes.page import Equation, Formula
 from symctl.notes.plain import Plain
 from symctl.notes.printer import Printer
+from symctl.notes.recurrences import in_order
 from symctl.notes.statements import clauses
 from symctl.numeric.named import DIGITS, has_named
 from symctl.symbols import T, entries, entrywise, is_statement, k, s, symbols_in, z
@@ -48,7 +50,8 @@ class Shown:
         if is_statement(item.value):
             parts = clauses(item.value, str(item.label))
             return " ".join(_clause(spell, part.words, part.claims) for part in parts)
-        value = _value(spell, item.value)
+        is_recurrence = isinstance(item.label, AppliedUndef)
+        value = _value(spell, in_order(item.label, item.value) if is_recurrence else item.value)
         label = spell.label(item.label) if isinstance(item.label, str) else spell(item.label)
         return f"{label} {near if is_rounded(item.value) else '='} {value}" if label else value
 

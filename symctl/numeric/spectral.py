@@ -5,6 +5,7 @@ change shrinks with the working precision, and the arithmetic is done at a multi
 """
 
 import cmath
+import math
 from contextlib import suppress
 from functools import cached_property
 from itertools import count
@@ -12,13 +13,22 @@ from operator import add, mul
 from random import Random
 from typing import Any
 
-from mpmath import fp
+from mpmath import FPContext
 from sympy import Expr, MatrixBase, Symbol
 
 from symctl.numeric.calculator import Calculator, Numbers, exact
 from symctl.numeric.evaluation import Evaluator
 
 _SQUARINGS_IN_INTEGERS = 6
+
+
+class _Floats(FPContext):
+    """mpmath's own context for floats lacks this function, which its `eig` needs."""
+
+    hypot = staticmethod(math.hypot)
+
+
+_FLOATS = _Floats()
 
 
 def _nudged(fine: Calculator, A: Numbers, bits: int) -> Numbers:
@@ -50,7 +60,7 @@ def rough_eigenvalues(fine: Calculator, A: Numbers) -> list[Any]:
     """Return the eigenvalues to a few digits, in floats where those will do."""
     with suppress(RuntimeError, ArithmeticError):
         if A.rows > 1:
-            found = fp.eig(fp.matrix([list(map(complex, row)) for row in A.tolist()]), right=False)
+            found = _FLOATS.eig(_FLOATS.matrix([list(map(complex, row)) for row in A.tolist()]), right=False)
             if all(map(cmath.isfinite, found)):
                 return found
     return eigenvalues(Calculator(fine.evaluator, 53), A)

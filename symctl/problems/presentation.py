@@ -3,16 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sympy import Add, Expr, Function, MatrixBase, S, exp
-from sympy.core.function import AppliedUndef
+from sympy import Expr, MatrixBase, S, exp
 from sympy.core.relational import Relational
 
 from symctl.control.systems import DifferentialEquation, Recurrence, StateSpace, TransferFunction
 from symctl.notes.naming import Glossary
 from symctl.notes.notation import Notation
-from symctl.notes.page import Equation, Formula, Page, Section, Sentence
-from symctl.numeric.named import written_out, written_size
-from symctl.operators import plus, times
+from symctl.notes.page import AsData, Equation, Formula, Page, Section, Sentence
+from symctl.notes.recurrences import in_order, sample
+from symctl.problems.as_data import Data
 from symctl.problems.decimal_forms import IN_Z, DecimalForms
 from symctl.problems.limits import SecondOrderProblem
 from symctl.problems.loop_problem import LoopProblem
@@ -29,12 +28,11 @@ from symctl.problems.solution import Solution
 from symctl.problems.system_problem import METHODS, SystemProblem
 from symctl.problems.two_sided_problem import TwoSidedProblem
 from symctl.problems.verification import Verification
-from symctl.symbols import entries, entrywise, is_negated, multiply, negate, nodes, replace, s, size, symbols_in
+from symctl.symbols import entries, entrywise, multiply, nodes, s, size, symbols_in
 
 _SHARED = "{} is a parameter, and also the name of a matrix."
 _LONG_DELAY = "Each period of the delay adds a state, so the state matrices are shown only on request."
 _MAX_ROOTS = 24  # that are listed unasked
-_MAX_NODES = 2_000_000  # in a result that is written out as data
 _QUALITIES = {"R": "reachable", "O": "observable"}
 
 
@@ -57,8 +55,8 @@ def page(
         solution.conditions(result)
     glossary = Glossary(problem.scope.names, look.digits or DEFAULT_DIGITS)
     steps = Steps(solution, glossary, look)
-    forms = DecimalForms(problem, look)
-    sections = [_section(x, results, steps, forms, (workings or {}).get(x, ())) for x in results]
+    forms, data = DecimalForms(problem, look), Data(solution)
+    sections = [_section(x, results, steps, forms, data, (workings or {}).get(x, ())) for x in results]
     for section in sections if is_brief else ():
         _shorten_list(section)
     for result, section in zip(results, sections, strict=True):
@@ -107,6 +105,7 @@ def _section(
     shown: Sequence[Result],
     steps: Steps,
     forms: DecimalForms,
+    data: Data,
     workings: Sequence[tuple[Method, Working]],
 ) -> Section:
     solution, glossary, look = steps.solution, steps.glossary, steps.look
@@ -121,7 +120,11 @@ def _section(
         return section
     exact, outcome, is_in_table = solution.exact(result), solution.outcome(result), bool(section.cell)
     section.exact = exact
-    section.data = lambda: (_written_out(solution, result), forms.for_data(result, exact, is_in_table=is_in_table))
+    section.data = lambda: AsData(
+        data.value(result),
+        forms.for_data(result, exact, is_in_table=is_in_table),
+        list(map(data.written, section.conditions)),
+    )
     shown_value = exact
     if not problem.is_numerical and (referring := glossary.with_references(outcome.value)) is not outcome.value:
         shown_value = solution.resolved(referring)
@@ -152,33 +155,12 @@ def _section(
     return section
 
 
-def _written_out(solution: Solution, result: Result) -> Any:
-    """Return a result with no named number in it; or None if that is too long."""
-    exact, known = solution.exact(result), dict[int, Expr]()
-    if sum(map(written_size, entries(exact))) <= _MAX_NODES:
-        return entrywise(lambda x: written_out(x, known), exact)
-    return None
-
-
 def _as_formula(section: Section) -> None:
     """Show an equation as its left side and its right."""
     output, value = section.exact.lhs, section.formula.value
-    section.formula = Formula(_sample(output.name, output.args[0]), None if value is None else _in_order(*value.args))
-    section.decimal = None if section.decimal is None else _in_order(*section.decimal.args)
+    section.formula = Formula(sample(output.name, output.args[0]), None if value is None else in_order(*value.args))
+    section.decimal = None if section.decimal is None else in_order(*section.decimal.args)
     section.exact = section.exact.rhs
-
-
-def _in_order(output: Expr, right: Expr) -> Expr:
-    """Return the right side of a recurrence with the earlier outputs first, and the latest samples first."""
-
-    def place(term: Expr) -> tuple[bool, Expr]:
-        samples = term.atoms(AppliedUndef)
-        delay = min((output.args[0] - x.args[0] for x in samples), default=S.Infinity)
-        return all(x.name != output.name for x in samples), delay
-
-    marked = {x: _sample(x.name, x.args[0]) for x in right.atoms(AppliedUndef)}
-    terms = (replace(term, marked) for term in sorted(Add.make_args(right), key=place))
-    return plus(*(times(-1, negate(term)) if is_negated(term) else term for term in terms))
 
 
 def _conclusions(problem: Problem, result: Result, exact: Any) -> list[Sentence]:
@@ -302,9 +284,9 @@ def _given_system(problem: SystemProblem) -> Iterator[Formula | Equation]:
     elif isinstance(plant, DifferentialEquation):
         yield Equation(plant.output, plant.left, plant.input or "u", plant.right)
     elif isinstance(plant, Recurrence):
-        right = plant._right_side(lambda name, n: _sample(name, index - n))
-        output = _sample(plant.output, index)
-        yield Formula(output, _in_order(output, right), key="recurrence", data=right)
+        right = plant._right_side(lambda name, n: sample(name, index - n))
+        output = sample(plant.output, index)
+        yield Formula(output, in_order(output, right), key="recurrence", data=right)
         yield from (Formula(f"{plant.output}({n})", value) for n, value in problem.initial)
     else:
         yield from _matrices(plant)
@@ -326,10 +308,6 @@ def _given_system(problem: SystemProblem) -> Iterator[Formula | Equation]:
             yield Formula(f"{owner} poles{plane}", list(x.poles), key=x.key)
     if problem.P is not None:
         yield Formula("P", problem.P)
-
-
-def _sample(name: str, index: Expr) -> Expr:
-    return Function(name, is_sampled=True)(index)
 
 
 def _realisation(problem: SystemProblem) -> list[Formula]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from sympy import Dummy, Expr, MatrixBase, Rational, S, Symbol, exp, log
 
 from symctl.control import substitutions
-from symctl.control.systems import Recurrence, StateSpace, size
+from symctl.control.systems import Recurrence, StateSpace
 from symctl.control.ztransform import shifts_in
 from symctl.numeric import expansions, spectral
 from symctl.numeric.calculator import Calculator, Numbers
@@ -114,8 +114,7 @@ class Recomputation(Calculator):
     @property
     def is_long(self) -> bool:
         """Whether G(z) is known as a fraction alone, having too many poles for states."""
-        p = self.problem
-        return bool(p.is_realised_from_Gz and size(p.plant) == (1, 1) and p.is_long)
+        return bool(self.problem.is_long)
 
     @property
     def undelayed(self) -> tuple[Reference, int]:

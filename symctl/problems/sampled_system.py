@@ -1,9 +1,10 @@
 """The conclusion of the steps for F, G and H: the sampled system in one display."""
 
-from sympy import Expr, Function, ImmutableMatrix
+from sympy import Expr, ImmutableMatrix
 
 from symctl.notes.numbers import is_rounded
 from symctl.notes.page import Formula, Line, Section, Sentence, Worked
+from symctl.notes.recurrences import sample
 from symctl.operators import plus, times
 from symctl.problems.problem import Problem
 from symctl.problems.system_problem import SystemProblem
@@ -24,18 +25,15 @@ def with_sampled_system(problem: Problem, sections: list[Section]) -> list[Secti
     k, direct = problem.index, problem.system.D
     values |= {"H": problem.system.C} if problem.system.C.rows else {}
 
-    def sample(name: str, index: Expr = k) -> Expr:
-        return Function(name, is_sampled=True)(index)
-
     def line(words: str, left: Expr, terms: list[Expr]) -> Line:
         sign = "~" if any(is_rounded(term.args[0]) for term in terms) else "="
         return Line(Sentence(words), left, [(sign, plus(*terms))], 0)
 
-    state = [times(values["F"], sample("x")), times(values["G"], sample("u"))]
+    state = [times(values["F"], sample("x", k)), times(values["G"], sample("u", k))]
     lines = [line("Together, these matrices give", sample("x", k + 1), state)]
     if "H" in values:
-        output = [times(values["H"], sample("x")), *([times(direct, sample("u"))] if any(direct) else [])]
-        lines.append(line("", sample("y"), output))
+        output = [times(values["H"], sample("x", k)), *([times(direct, sample("u", k))] if any(direct) else [])]
+        lines.append(line("", sample("y", k), output))
     system = Section(
         "sampled_system",
         "The sampled system",

@@ -195,6 +195,11 @@ class SystemProblem(Problem):
     def stability(self) -> Stability:
         if self.is_held:
             return Stability(self.sampled.work, self.sampled.spectrum.multiplicities, lambda: self.sampled.A)
+        is_fraction = isinstance(self.plant, TransferFunction) and not self.is_continuous and size(self.plant) == (1, 1)
+        if self.is_long or (is_fraction and self.transforms[0].work.in_numbers):
+            self.transforms[0].check_causal()
+            function = self.transforms[0].rational
+            return Stability(function.work, function.poles)
         return Stability(self.discrete.work, self.discrete.modes, lambda: self.discrete.F)
 
     @property
@@ -203,7 +208,7 @@ class SystemProblem(Problem):
         return holds.whole_periods(self.lag.count) * size(self.plant)[1] if self.delay != 0 else 0
 
     def characteristic_polynomial(self) -> Expr:
-        if not self.is_held and self.is_realised_from_Gz and size(self.plant) == (1, 1) and self.is_long:
+        if self.is_long:
             function = self.transforms[0].rational
             return multiply(*(function.work.form.monic(mode.value) ** order for mode, order in function.poles.items()))
         if not self.is_held:
@@ -212,7 +217,9 @@ class SystemProblem(Problem):
 
     @property
     def is_long(self) -> bool:
-        """Whether G(z) has more poles than a system may have states, as it has with a long delay."""
+        """Whether it is known by G(z) alone, which has more poles than a system may have states."""
+        if self.is_held or not self.is_realised_from_Gz or size(self.plant) != (1, 1):
+            return False
         return len(self.transforms[0].rational.denominator) > MAX_STATES + 1
 
     @property

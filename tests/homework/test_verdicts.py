@@ -207,7 +207,7 @@ def test_a_rounded_result_is_accepted_and_one_unit_in_its_last_place_is_not(seed
 def test_what_symctl_prints_is_read_back(given):
     report = sc.derive(**given)
     for page in (str(report), report.latex()):
-        for name in report:
+        for name in report._shown():
             verdict = report.check(name, page)
             assert verdict, str(verdict)
 
@@ -258,3 +258,22 @@ def test_words_that_give_no_verdict(answer):
 def test_the_whole_line_as_a_range(answer):
     assert sc.derive("K/(z - 0.5)").check("gain_range", answer).status == "correct"
     assert sc.jury("z - K").check("gain_range", answer).status == "wrong"
+
+
+@pytest.mark.parametrize(
+    ("answer", "status", "mistake"),
+    [
+        ("u(k) = 0.6 u(k-1) + 8.4 e(k) - 7.6 e(k-1)", "correct", None),
+        ("u[n+1] - 0.6u[n] = 8.4 e[n+1] - 7.6 e[n]", "correct", None),
+        (r"y_k = \frac{3}{5} y_{k-1} + \frac{42 x_k - 38 x_{k-1}}{5}", "correct", None),
+        ("Eq(u(k), 42*e(k)/5 - 38*e(k - 1)/5 + 3*u(k - 1)/5)", "correct", None),
+        ("u(k) = -0.6 u(k-1) + 8.4 e(k) - 7.6 e(k-1)", "wrong", "earlier_outputs_sign"),
+        ("u(k) = 0.6 u(k-1) + 8.4 e(k-1) - 7.6 e(k-2)", "wrong", "other"),
+        ("u(k) = 0.6 u(k-1) + 8.4 e(k) - 7.6 e(k-1) + 1", "wrong", "other"),
+        ("u(k) = 0.6 u(k-1) + 8.4 e(k)^2 - 7.6 e(k-1)", "unreadable", None),
+        ("u(k) = 0.6 u(k-1) + 8.4 e(k) - 7.6 e(k-1) + e(k) u(k-1)", "unreadable", None),
+    ],
+)
+def test_a_difference_equation_is_judged_by_what_it_computes(answer, status, mistake):
+    verdict = sc.derive("(s+2)/(0.1s+1)", method="tustin", period=0.05).check("difference_equation", answer)
+    assert (verdict.status, verdict.mistake) == (status, mistake)

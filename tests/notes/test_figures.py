@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 import symctl as sc
 from symctl.cli import app
+from tests.engineering import CART
 
 matplotlib.use("Agg")
 
@@ -204,3 +205,19 @@ def test_a_response_too_large_to_draw_and_a_figure_for_axes_are_refused():
         sc.derive("1/(z + 2)").plot("response", samples=1100)
     with pytest.raises(sc.InputError, match="axes"):
         sc.derive("1/(z + 2)").plot("pole-zero", pyplot.figure())
+
+
+def test_a_sequence_is_drawn_as_stems():
+    ax = sc.derive(Fz="(z^2+z)/((z-1)(z^2-1.2z+0.52))").plot("sequence", samples=5)
+    assert np.allclose(ax.lines[-1].get_ydata()[:5], [0, 1, 3.2, 5.32, 6.72])
+
+
+def test_a_map_zooms_to_crowded_poles_and_shows_the_closed_loop():
+    ax = sc.derive(**CART).plot("pole-zero")
+    assert np.allclose(points(ax, "closed loop"), [0.85, 0.9, 0.95 - 0.05j, 0.95 + 0.05j])
+    assert 0.7 < ax.get_xlim()[0] < 0.85
+
+
+def test_with_wanted_poles_the_response_is_that_under_feedback():
+    above, _ = sc.derive("1/s^2", period=1, wanted_poles=[0, 0], x0=[1, 0]).plot("response", samples=4)
+    assert np.allclose(curve(above, "$y(k)$")[1][:4], [1, 0.5, 0, 0])

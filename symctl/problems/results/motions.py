@@ -17,7 +17,7 @@ from symctl.numeric.calculator import Numbers
 from symctl.problems.recomputation import Recomputation, Refuted
 from symctl.problems.results.needs import INPUT, OUTPUT, STARTED
 from symctl.problems.results.result import Conditional, Need, Result
-from symctl.problems.results.stability import sides
+from symctl.problems.results.stability import is_stable, sides
 from symctl.problems.results.states import with_states
 from symctl.problems.results.structure import verdict
 from symctl.problems.system_problem import SystemProblem
@@ -95,7 +95,8 @@ def _limit(p: SystemProblem) -> Conditional:
 
 def poles_not_inside(r: Recomputation, f: Callable[[Any], Numbers], *more: Any) -> list[tuple[Any, int, int]]:
     """Return each pole of a function that is not inside the circle, with its side and order."""
-    places = [(x, side) for x, _, side in r.once(sides) if side >= 0] + [(x, 0) for x in more]
+    places = [] if is_stable(r) else [(x, side) for x, _, side in r.once(sides) if side >= 0]
+    places += [(x, 0) for x in more]
     return [(x, side, order) for x, side in places if (order := subspaces.pole_order(r, f, x))]
 
 
@@ -124,7 +125,7 @@ RESULTS = [
         "BIBO stable",
         "Bounded output for every bounded input",
         _bibo,
-        lambda r: not poles_not_inside(r, r.discrete.transfer),
+        lambda r: not poles_not_inside(r, r.undelayed[0].transfer),
         (INPUT, OUTPUT),
     ),
     Result(

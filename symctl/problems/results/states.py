@@ -10,6 +10,7 @@ from symctl.control import determinants
 from symctl.control.systems import size
 from symctl.control.wanted_poles import INPUTS, OUTPUTS, Side
 from symctl.errors import DoesNotExistError
+from symctl.problems.recomputation import Recomputation
 from symctl.problems.results.needs import CONTINUOUS, DISCRETE, INPUT, OUTPUT, has_given_states, has_plain_states
 from symctl.problems.results.result import Conditional, Result
 from symctl.problems.system_problem import SystemProblem
@@ -54,6 +55,12 @@ def _square(side: int, plain: Any, general: Any) -> tuple[Any, Any]:
         return determinant
 
     return guarded(lambda p: plain(p.sampled)), guarded(general)
+
+
+def _characteristic(r: Recomputation) -> Any:
+    """Return det(z I - F). Each input that a delay stores brings a factor z."""
+    system, delay = r.undelayed
+    return r.characteristic(system.A, r.number(z)) * r.number(z) ** (delay * size(r.problem.plant)[1])
 
 
 def _eigenvalues(p: SystemProblem) -> list[Expr]:
@@ -112,7 +119,7 @@ STRUCTURE = [
         "Characteristic polynomial",
         SystemProblem.characteristic_polynomial,
         SystemProblem.characteristic_polynomial,
-        lambda r: r.characteristic(r.discrete.A, r.number(z)),
+        _characteristic,
         is_main=has_given_states,
     ),
     _result(
@@ -121,7 +128,7 @@ STRUCTURE = [
         "Eigenvalues of $F$",
         _eigenvalues,
         _eigenvalues,
-        lambda r: r.characteristic(r.discrete.A, r.number(z)),
+        _characteristic,
         is_main=has_given_states,
         probe=lambda roots, _: root_product(roots),
         is_unordered=True,
