@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cmp_to_key
 from typing import Any
 
+import sympy.tensor.tensor  # noqa: F401  SymPy would load this in the first sum, which costs more than a small plant
 from sympy import (
     Abs,
     Add,

@@ -69,7 +69,7 @@ class Shift(NamedTuple):
     @classmethod
     def of_delay(cls, delay: Expr, period: Expr) -> "Shift":
         """A delay in time is in samples if a symbolic period cancels out of it, as in n T."""
-        periods = (delay / period).expand()
+        periods = (delay / period).expand() if delay != 0 else S.Zero
         return cls(periods, bool(period.free_symbols) and not periods.has(*period.free_symbols))
 
 

@@ -67,7 +67,7 @@ def tf(numerator: Any, denominator: Any = None, period: Any = None) -> TransferF
     >>> tf([1], [1, 2, 0]).Gs
     1/(s**2 + 2*s)
     >>> tf("z/(z - 0.5)", period=0.1)
-    tf(z/(z - 1/2), period=1/10)
+    tf(z/(z - 0.5), period=0.1)
     """
     if not isinstance(numerator, tuple | str) or (denominator is None and period is None):
         numerator = adopted(numerator)

@@ -209,7 +209,7 @@ def test_a_response_too_large_to_draw_and_a_figure_for_axes_are_refused():
 
 def test_a_sequence_is_drawn_as_stems():
     ax = sc.derive(Fz="(z^2+z)/((z-1)(z^2-1.2z+0.52))").plot("sequence", samples=5)
-    assert np.allclose(ax.lines[-1].get_ydata()[:5], [0, 1, 3.2, 5.32, 6.72])
+    assert np.allclose(ax.lines[0].get_ydata()[:5], [0, 1, 3.2, 5.32, 6.72])
 
 
 def test_a_map_zooms_to_crowded_poles_and_shows_the_closed_loop():
