@@ -71,8 +71,12 @@ class RandomProblem:
         if self.delay:
             self.given["delay"] = str(delay)
         self.gain = _decimal(random, -1.5, -0.3)
+        zero, pole = Decimal(1) - _decimal(random, -2, -0.5), random.choice([Decimal(1), _decimal(random, -1, -0.1)])
+        has_dynamics = random.random() < 0.5
+        self.controller = [[1, -Fraction(x)] if has_dynamics else [1] for x in (zero, pole)]
         if self.question != "sampling":
-            self.given["Dz"] = "K" if self.question == "gain" else str(self.gain)
+            dynamics = f" (z - {zero})/(z - {pole})" if has_dynamics else ""
+            self.given["Dz"] = f"{'K' if self.question == 'gain' else self.gain}{dynamics}"
 
     def solved(self):
         """Do all that the command line does. Return the report, its confirmation and its text."""
@@ -107,6 +111,7 @@ class RandomProblem:
         z, found = _number(POINT), []
         if not _agrees(report["Gz"].subs(sc.z, POINT), mp.polyval(above, z) / mp.polyval(below, z)):
             found.append("Gz")
+        above, below = (_times(x, list(map(_number, y))) for x, y in zip((above, below), self.controller, strict=True))
         if self.question == "loop" and report["stable"] != _is_stable(above, below, _number(Fraction(self.gain))):
             found.append("stable")
         if self.question == "gain" and not _is_range(report["gain_range"], above, below):

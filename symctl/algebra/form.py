@@ -123,7 +123,12 @@ class Form:
                 result = result.times(self._monomials(self._field.reduce(both)), rest.pop(a))
                 del rest[b]
         for factor, power in rest.items():
-            result = result.times(self._factor(factor), power)
+            if isinstance(value.number, Real) and factor.index is None and factor.generators == {1}:
+                polynomial = self._field.power(factor)  # beside a decimal gain, 5 z - 4 is written z - 4/5
+                lead = coefficients(polynomial)[-1]
+                result = result.times(lone(self.monic(polynomial / lead)).times(Term(lead.number, {})), power)
+            else:
+                result = result.times(self._factor(factor), power)
         return result.times(Term(value.number, {})).times(self._monomial(tuple(sorted(exponential))))
 
     def _roots(self, value: Ratio) -> tuple[Ratio, Term]:

@@ -16,6 +16,7 @@ from symctl.algebra.workspace import Workspace
 from symctl.control.sampling import Sampled
 from symctl.numeric.assumptions import Assumptions
 from symctl.numeric.evaluation import Root, RootFrequency
+from symctl.numeric.named import has_named
 from symctl.numeric.signs import possible_signs
 from symctl.symbols import entrywise, is_negated, negate, nodes, size, symbols_in
 
@@ -135,7 +136,7 @@ def _parts(work: Workspace, value: Expr) -> list[Expr]:
         if ratio.func is exp:  # e^x = e^y only where x = y
             return [ratio.exp.expand()]
     atoms = (x for x in nodes([value]) if x.is_Function or x.is_Symbol or (x.is_Pow and not x.exp.is_Integer))
-    if value.is_Add and work.given.issuperset(atoms):
+    if value.is_Add and work.given.issuperset(atoms) and not has_named([value]):
         factors = work.form.factors(work.read(value))
         return [] if value in factors or negate(value) in factors else factors
     return []

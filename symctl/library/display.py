@@ -18,7 +18,7 @@ def show(value: Any, name: str = "", *, digits: int | None = None) -> Shown:
     Parameters
     ----------
     name
-        What stands before the equals sign, or the variable of a range.
+        What stands before the equals sign, or the variable of a range, which is otherwise x.
     digits
         The significant digits of the decimals. Without it, exact values that are short stay exact.
 
@@ -38,4 +38,4 @@ def show(value: Any, name: str = "", *, digits: int | None = None) -> Shown:
     is_list = isinstance(value, list) and all(isinstance(x, Expr) for x in value)
     if not (is_list or isinstance(value, Expr | Set | MatrixBase)):
         raise InputError(f"show takes a formula, a matrix, a list, a range or a system, not a {type(value).__name__}.")
-    return Shown([Formula(str(name) or ("K" if isinstance(value, Set) else ""), value)], digits)
+    return Shown([Formula(str(name) or ("x" if isinstance(value, Set) else ""), value)], digits)

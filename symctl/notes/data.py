@@ -8,7 +8,7 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanAtom
 
 from symctl.errors import CannotDeriveError, DoesNotExistError
-from symctl.notes.page import Equation, Page, Section
+from symctl.notes.page import Equation, Formula, Page, Section
 from symctl.notes.plain import Plain, Python
 from symctl.symbols import is_statement
 
@@ -21,13 +21,13 @@ def json(page: Page) -> str:
             given["ode"] = Plain().equation(item)
         else:
             equated = "" if isinstance(item.label, str) else f"{spell(item.label)} = "
-            value = _value(spell, item.value if item.data is None else item.data)
+            value = _data(spell, item)
             given[item.key or str(item.label)] = equated + value if equated else value
     check = page.check
     document = {
         "title": page.title,
         "given": given,
-        "realisation": {item.label: _value(spell, item.value) for item in page.realisation} or None,
+        "realisation": {item.label: _data(spell, item) for item in page.realisation} or None,
         "method": page.method or None,
         "period": None if page.period is None else spell(page.period),
         "at": {symbol.name: spell(value) for symbol, value in page.values.items()},
@@ -53,6 +53,10 @@ def _result(spell: Python, section: Section) -> dict[str, Any]:
         "remarks": [remark.spelled(str, spell) for remark in section.remarks],
         "error": failure and {"kind": kind, "message": str(failure)},
     }
+
+
+def _data(spell: Python, item: Formula) -> Any:
+    return _value(spell, item.value if item.data is None else item.data)
 
 
 def _value(spell: Python, value: Any) -> Any:

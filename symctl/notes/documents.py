@@ -114,7 +114,8 @@ class Document(ABC):
         opening, *closing = map(self.prose, page.model or [Sentence("")])
         parts = [opening, self._formulas(page.shown_given)]
         if page.realisation:
-            parts += ["It is realised as", self._formulas(page.realisation)]
+            is_near = is_rounded([x.value for x in page.realisation])
+            parts += ["It is realised as", self._formulas(page.realisation, "~" if is_near else "=")]
         sentences = closing or [f"Method: {page.method}."] * bool(page.method)
         if page.period is not None and not closing:
             sentences.append(f"The period is ${spell(page.period)}$.")

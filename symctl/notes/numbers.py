@@ -6,15 +6,17 @@ from fractions import Fraction
 from typing import Any
 
 from sympy import Add, Expr, Float, I, Mul, Rational, S, Symbol
+from sympy.core.function import AppliedUndef
 
 from symctl.numeric import named, reals
 from symctl.numeric.decimals import Decimals
 from symctl.numeric.disks import TooCoarse
 from symctl.numeric.isolated import Roots
 from symctl.numeric.reals import Number
+from symctl.numeric.rounding import exponent_of, places_for_recurrence, rounded
 from symctl.symbols import entries, entrywise, nodes, s, z
 
-_MAX_SHORT = 100  # below the line, in a fraction that is as easy to read as its decimal
+_MAX_SHORT = 16  # below the line, in a fraction that is as easy to read as its decimal
 _MAX_FACTORED = 8  # the degree of a polynomial that is shown by its roots
 
 Coefficients = dict[int, Number]
@@ -33,11 +35,9 @@ def is_ending(x: Expr, digits: int) -> bool:
 
 def is_tidy(expressions: Iterable[Expr], digits: int) -> bool:
     """Tell whether each number in some expressions is a short decimal or a short fraction."""
-    inside = list(nodes(expressions))
-    limit = 10 * _MAX_SHORT if any(x.is_Symbol for x in inside) else _MAX_SHORT
-    for x in inside:
+    for x in nodes(expressions):
         if x.is_Rational:
-            if not (is_ending(x, digits) or (abs(x.p) < 10 * limit and x.q < limit)):
+            if not (is_ending(x, digits) or (abs(x.p) < 10 * _MAX_SHORT and x.q <= _MAX_SHORT)):
                 return False
         elif x.is_number and not (x.is_Add or x.is_Mul or x is I or x.is_infinite):
             return False
@@ -70,18 +70,45 @@ class BookDecimals(Decimals):
             return self._float(real, digits) + self._float(parts[1], digits) * I
         if constant.is_Rational and is_ending(constant, digits or self._digits):
             return constant
+        if constant.is_Rational:  # it may lie halfway between two decimals
+            near = rounded(Fraction(int(constant.p), int(constant.q)), digits or self._digits)
+            constant = Rational(near.numerator, near.denominator)
         return super()._float(constant, digits)
+
+    def recurrence(self, output: Expr, right: Expr) -> Expr:
+        """Return the right side of a recurrence, with enough digits to keep its poles, zeros and gain at rest."""
+        weights = _weights(right)
+        if weights is None or is_tidy([right], self._digits):
+            return self.of(right)
+        terms = []
+        for name in {sample.func for sample in weights}:
+            own = {int(output.args[0] - x.args[0]): (x, c) for x, c in weights.items() if x.func == name}
+            side = {delay: -c for delay, (_, c) in own.items()} | ({0: Fraction(1)} if name == output.func else {})
+            polynomial = [side.get(delay, Fraction(0)) for delay in range(max(side), min(side) - 1, -1)]
+            places = places_for_recurrence(polynomial, self._digits)
+            usual = self._digits - 1 - max(exponent_of(c) for c in polynomial if c)
+            is_delicate = places > usual or not reals.total(polynomial)
+            for sample, c in own.values():
+                digits = max(places + 1 + exponent_of(c), 1) if is_delicate else self._digits
+                terms.append(self._float(named.named(c), digits) * sample)
+        return Add(*terms)
 
     def by_roots(self, value: Any) -> Any:
         """Return functions of z with their gain, zeros and poles. One with short numbers keeps its own factors."""
-        if is_tidy(entries(value), self._digits):
+        fractions = (x for x in nodes(entries(value)) if x.is_Rational)
+        if is_tidy(entries(value), self._digits) and all(is_ending(x, self._digits) for x in fractions):
             return self.of(value)
-        return entrywise(lambda entry: self.with_gain(entry, z, splits=True), value)
+        return entrywise(self._by_roots, value)
 
-    def monic(self, value: Any, *, in_decimals: bool = False) -> Any:
-        """Return functions of s with monic factors below the line. `in_decimals` leaves no short fraction."""
-        rounded = self.in_decimals if in_decimals else self.of
-        return entrywise(lambda entry: rounded(Mul(*self._factors(entry, s, splits=False))), value)
+    def _by_roots(self, function: Expr) -> Expr:
+        above = (x for x in Mul.make_args(function) if x.is_Add and x.has(z))
+        if any(x.free_symbols != {z} for x in above):  # it has no zeros to show, so its gain goes into it
+            return self.in_decimals(function)
+        return self.with_gain(function, z, splits=True)
+
+    def monic(self, value: Any) -> Any:
+        """Return functions of s with monic factors below the line."""
+        return entrywise(lambda entry: self.in_decimals(Mul(*self._factors(entry, s, splits=False))), value)
 
     def with_gain(self, function: Expr, x: Symbol, *, splits: bool = False) -> Expr:
         """Return a function of x as a number times monic factors. `splits` makes one for each real root or pair."""
@@ -104,6 +131,19 @@ class BookDecimals(Decimals):
             for part in _real_factors(monic) if splits else [monic]:
                 factors.append(Add(*(named.named(c) * x**n for n, c in enumerate(part) if c)) ** power)
         return [named.named(gain), *factors]
+
+
+def _weights(right: Expr) -> dict[Expr, Number] | None:
+    """Return the number that multiplies each sample in a sum; or None if the sum holds anything else."""
+    found: dict[Expr, Number] = {}
+    for term in Add.make_args(right):
+        constant, rest = term.as_independent(AppliedUndef, as_Add=False)
+        inner = _weights(rest) if rest.is_Add else {rest: Fraction(1)} if isinstance(rest, AppliedUndef) else None
+        number = None if constant.free_symbols else named.of(constant)
+        if inner is None or number is None:
+            return None
+        found |= {sample: c * number for sample, c in inner.items()}
+    return found
 
 
 def _product(number: Expr, factors: list[Expr]) -> Expr:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any
 
-from sympy import MatrixBase
+from sympy import Float, MatrixBase
 from sympy.core.function import AppliedUndef
 
 from symctl.notes.fractions import flattened
@@ -35,8 +35,10 @@ class Shown:
 
     def _rounded(self, item: Formula) -> Formula:
         value, book = item.value, self._book
-        if book is None:
+        if book is None or any(x.has(Float) for x in entries(value)):  # no more digits can be had from a Float
             return item if is_statement(value) else item._replace(value=entrywise(flattened, value))
+        if isinstance(item.label, AppliedUndef):
+            return item._replace(value=book.recurrence(item.label, value))
         variables = {x.name for x in symbols_in(entries(value))}
         if isinstance(value, list):
             return item._replace(value=with_pairs(book.roots(value)))

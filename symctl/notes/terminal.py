@@ -89,7 +89,9 @@ class _Terminal:
         for item in page.shown_given:
             lines += self._prose(spell.equation(item)) if isinstance(item, Equation) else self._formula(item)
         if page.realisation:
-            lines += [f"{_INDENT}realised as", *(line for item in page.realisation for line in self._formula(item))]
+            lines.append(f"{_INDENT}realised as")
+            for item in page.realisation:
+                lines += self._formula(item, relation="~" if is_rounded(item.value) else "=")
         if page.period is not None:
             lines += self._prose(f"{page.method}, period {spell(page.period)}".lstrip(", "))
         if page.values:

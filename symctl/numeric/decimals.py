@@ -1,7 +1,7 @@
 """Turn the numbers in an expression into decimals, and leave its symbols."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import count
 from typing import Any
@@ -13,7 +13,7 @@ from symctl.numeric import named
 from symctl.numeric.evaluation import SWITCHES, Evaluator, is_implicit, to_float
 from symctl.numeric.rounding import digits_keeping_sides
 from symctl.operators import Entry
-from symctl.symbols import entrywise, is_statement, nodes, parts, s, z
+from symctl.symbols import entrywise, is_statement, nodes, parts, z
 
 _MOST_DIGITS = 40  # a root that is nearer to the circle counts as on it
 
@@ -99,7 +99,8 @@ class Decimals:
         if len(sums) > 1 and not constant.is_Integer:  # a gain times (z - 0.88)(z + 0.967), as zeros are listed
             for i, factor in enumerate(factors):
                 groups = self._spread(factor) if factor.is_Add else {}
-                if groups and all(shape == 1 or shape.as_base_exp()[0] in (s, z) for shape in groups):
+                bases = {shape.as_base_exp()[0] for shape in groups if shape != 1}
+                if groups and len(bases) == 1 and bases.pop().is_Symbol and _has_whole_powers(groups):
                     lead = Add(*groups[max(groups, key=lambda shape: shape.as_base_exp()[1] if shape != 1 else 0)])
                     constant, factors[i] = constant * lead, Add(*(Add(*c) / lead * x for x, c in groups.items()))
         number = constant if constant.is_Integer and abs(constant) < 10**self._digits else self._float(constant, digits)
@@ -140,6 +141,10 @@ class Decimals:
 
 def _is_power_of_z(x: Expr) -> bool:
     return bool(x in (1, z) or (x.is_Pow and x.base == z and x.exp.is_Integer))
+
+
+def _has_whole_powers(shapes: Iterable[Expr]) -> bool:
+    return all(shape.as_base_exp()[1].is_Integer for shape in shapes)
 
 
 def _is_name(x: Expr) -> bool:

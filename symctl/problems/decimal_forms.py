@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sympy import ConditionSet, Expr, MatrixBase, S, Set
+from sympy import ConditionSet, Eq, Expr, MatrixBase, S, Set
+from sympy.core.function import AppliedUndef
 
 from symctl.notes import numbers
 from symctl.notes.numbers import BookDecimals
+from symctl.notes.page import Formula
 from symctl.numeric.decimals import Decimals
-from symctl.numeric.evaluation import is_implicit
+from symctl.numeric.evaluation import Crossing, is_implicit
 from symctl.numeric.named import has_named
 from symctl.problems.methods.working import goes_on_in_numbers
 from symctl.problems.problem import Problem
 from symctl.problems.results.result import Result
 from symctl.problems.showing import DEFAULT_DIGITS, FEWER_DIGITS, WIDE, Look
-from symctl.symbols import entries, entrywise, is_statement, nodes, size, symbols_in
+from symctl.symbols import entries, entrywise, is_statement, nodes, size, statement, symbols_in
 
 IN_Z = ("G(z)", "F(z)", "D(z)", "Y(z)", "Y(z)/R(z)")  # the labels of functions of z
 _MAX_BESIDE = 32  # nodes in a closed form that stands beside its decimals
@@ -50,22 +52,39 @@ class DecimalForms:
             return None
         if style in ("exact", "both"):
             return DecimalForm(value, is_long_measure(result, exact))
-        is_long = (
-            sum(map(size, values)) > (_MAX_BESIDE_TYPED if problem.decimals else _MAX_BESIDE) and problem.is_numerical
-        )
-        is_typed = problem.decimals and (not numbers.is_rounded(value) or all(x.is_Rational for x in values))
-        is_typed = is_typed or (problem.decimals and result.label == "G(s)" and not self._has_parameters(values))
-        is_long = is_long or (has_steps and goes_on_in_numbers(problem))
-        return DecimalForm(value, style == "decimal" or is_long or is_typed or self._is_unreadable(exact))
+        is_alone = style == "decimal" or self._is_unreadable(exact) or (has_steps and goes_on_in_numbers(problem))
+        return DecimalForm(value, is_alone or self._says_it_all(values, value))
+
+    def _says_it_all(self, values: Sequence[Expr], decimal: Any) -> bool:
+        """Tell whether the closed form would add nothing for a reader, beside these decimals."""
+        problem, length = self._problem, sum(map(size, values))
+        if not problem.decimals:
+            return problem.is_numerical and length > _MAX_BESIDE
+        if not numbers.is_rounded(decimal) or all(x.is_Rational for x in values):
+            return True
+        has_numbers_alone = problem.is_numerical or set(problem.parameters) <= {problem.period}
+        is_arithmetic = not any(x.is_Function and not isinstance(x, AppliedUndef) for x in nodes(values))
+        is_fractions = is_arithmetic and all(x.exp.is_Integer for x in nodes(values) if x.is_Pow)
+        return has_numbers_alone and (length > _MAX_BESIDE_TYPED or is_fractions)
 
     def in_condition(self, condition: Any) -> Any:
         """Return a condition with decimals, where the results that need it have them."""
         is_in_decimals = (
             self._problem.decimals and self._problem.is_numerical and self._look.notation.numbers != "exact"
         )
-        if not (is_in_decimals or has_named(entries(condition))):
-            return condition
-        return self._book.of(entrywise(self._problem.scope.names.resolve, condition))
+        resolved = entrywise(self._problem.scope.names.resolve, condition)
+        has_crossing = any(isinstance(x, Crossing) for x in nodes(entries(resolved)))
+        if is_in_decimals or has_named(entries(condition)) or (has_crossing and not self._problem.closed_forms):
+            return self._book.of(resolved)
+        return condition
+
+    def of_realisation(self, formula: Formula) -> Formula:
+        """Return a matrix of the realisation in decimals, if the plant was typed so and its fractions are not short."""
+        values = entries(formula.value)
+        is_kept = self._look.notation.numbers == "exact" or numbers.is_tidy(values, self._digits)
+        if is_kept or not self._problem.decimals or not all(x.is_Rational for x in values):
+            return formula
+        return formula._replace(value=self._book.in_decimals(formula.value), data=formula.value)
 
     def in_sentence(self, value: Expr) -> Expr:
         """Return a number as it best stands among words."""
@@ -82,10 +101,12 @@ class DecimalForms:
 
     def _rounded(self, result: Result, exact: Any, *, is_in_table: bool) -> Any:
         book = self._book
+        if result.is_equation:
+            return statement(Eq, exact.lhs, book.recurrence(*exact.args))
         if result.label in IN_Z:
             return book.by_roots(exact)
         if result.label == "G(s)":
-            return book.monic(exact, in_decimals=self._problem.decimals)
+            return book.monic(exact)
         if isinstance(exact, MatrixBase) and exact.cols >= WIDE and exact.rows > 1:
             book = self._short
         if result.is_unordered and isinstance(exact, list) and not any(isinstance(x, list) for x in exact):

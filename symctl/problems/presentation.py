@@ -82,7 +82,7 @@ def page(
             for x in _given(problem)
         ],
         typed_decimals=problem.decimals,
-        realisation=_realisation(system) if system and has_states else [],
+        realisation=list(map(forms.of_realisation, _realisation(system))) if system and has_states else [],
         method=METHODS[system.method] if system and system.is_continuous else "",
         period=problem.period if uses_period or (system and system.is_continuous) else None,
         values=dict(problem.values),
@@ -149,7 +149,7 @@ def _section(
     if result.is_referred_to:
         glossary.refer_to(result.label, outcome.value)
     section.conditions = solution.resolved(solution.conditions(result))
-    if section.tables and section.decimal is not None and not symbols_in(entries(exact)):
+    if section.tables and section.decimal is not None and (problem.is_numerical or not symbols_in(entries(exact))):
         rounded = section.tables[0].mapped(steps.decimals.in_decimals)
         section.tables = [*section.tables[section.is_rounded :], rounded]
     return section

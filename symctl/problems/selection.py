@@ -41,6 +41,8 @@ def _asked(main: set[str], problem: Problem) -> set[str]:
         left_out = {"a_coeffs", "b_coeffs"}
         if has_long_delay(problem):
             left_out |= {"F", "G", "H", "D"}
+        if problem.is_numerical and not problem.is_continuous and main & {"x", "y"}:  # the response is the question
+            left_out |= main - {"charpoly", "eigenvalues", "Gz", "poles", "F_power", "x", "y", "stability"}
         if problem.is_numerical and isinstance(problem.plant, TransferFunction) and problem.is_continuous:
             left_out.add("Gs")  # the page opens with it
         return main - left_out

@@ -168,11 +168,11 @@ class Steps:
     def _rounded(self, leaf: Expr, decimals: BookDecimals | None = None) -> Expr:
         value, decimals = self.glossary.resolve(leaf), decimals or self.decimals
         constants = (x for x in nodes([value]) if decimals.is_constant(x))
-        if all(x.is_Integer or x.is_Add or x.is_Mul or x is S.ImaginaryUnit for x in constants):
+        if value is S.Pi or all(x.is_Integer or x.is_Add or x.is_Mul or x is S.ImaginaryUnit for x in constants):
             return value
         if not decimals.is_constant(value) and size(value) > _MAX_DECIMAL_SIZE:
             return leaf
-        if is_tidy([value], self._digits):
+        if is_tidy([value], self._digits) and not _hides_its_roots(value):
             return value
         if value.has(s, z) and not value.is_Add:
             return decimals.with_gain(value, z if value.has(z) else s)
@@ -210,6 +210,13 @@ class _Values:
             return replace(x, found) if found else x
 
         return mapped(side, leaf)
+
+
+def _hides_its_roots(value: Expr) -> bool:
+    """Tell whether a product is written as (20 z + 7)/20, where a book has z + 0.35."""
+    number, rest = value.as_coeff_Mul()
+    sums = (x.as_base_exp()[0] for x in Mul.make_args(rest) if x.as_base_exp()[0].is_Add and x.free_symbols == {z})
+    return not number.is_Integer and any(x.is_polynomial(z) and x.as_poly(z).LC() != 1 for x in sums)
 
 
 def _folded(side: Expr) -> Expr:

@@ -1,7 +1,10 @@
 """Output that a lecturer need not retype. The numbers are those of SciPy and python-control."""
 
+import re
 import subprocess
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import symctl as sc
@@ -82,6 +85,18 @@ PAGES = {
         ["bserver", "Stability"],
     ),
     "no fraction in a fraction": (["1/(s(s+a))", "--only", "G"], ["(a*T - 1 + exp(-a*T))/a^2"], ["/a)/a"]),
+    "a lead with a gain": (
+        ["2.4/(s(s+1.5))", "--period", "0.2", "--given", "Dz=K(z-0.8)/(z-0.3)"],
+        ["0.0435394*K*(z - 0.8)*(z + 0.904898)", "error = 2.1875/K"],
+        [],
+    ),
+    "no long fraction": (
+        ["6.5(s+2.2)/(s+9.7)", "--period", "0.05", "--method", "tustin", "--steps"],
+        ["u(k) ~ 0.609658*u(k - 1) + 5.51911*e(k) - 4.94366*e(k - 1)"],
+        ["497"],
+    ),
+    "a half": (["1.2+0.35/s", "--period", "0.3", "--method", "tustin", *FOUR], ["1.253*e(k) - 1.148*e(k - 1)"], []),
+    "a range of periods": (["4.5/(s(s+1.2)(s+3.4))", "--given", "Dz=1"], ["0 < T < 2.055"], ["Crossing", "25432"]),
     "a long delay": (["exp(-2s)/(s+1)", "--period", "0.01"], ["z^200", "only on request"], ["limit"]),
 }
 
@@ -124,3 +139,31 @@ def test_show_puts_z_first_and_keeps_a_name_as_text():
     assert r"\input" not in sc.show(sc.z, r"\input{secret}").latex()
     with pytest.raises(sc.InputError, match="not a str"):
         sc.show("z + 1")
+
+
+def printed_recurrence(plant, period, method, *options):
+    """Return the coefficients of the outputs and of the inputs as they are printed, latest first."""
+    text = run(
+        "derive", plant, "--period", period, "--method", method, "--only", "difference_equation", *options
+    ).stdout
+    right = "".join(text.split("u(k) ")[1].split("\n\n")[0][1:].split())
+    terms = re.findall(r"([-+]?)(?:([\d.]+(?:e-\d+)?)\*)?([ue])\(k", right)
+    return ([Fraction(sign + (c or "1")) for sign, c, name in terms if name == signal] for signal in "ue")
+
+
+def test_a_printed_recurrence_is_stable_and_keeps_its_gain_at_rest():
+    outputs, inputs = printed_recurrence("5.5/(s^3+2.2s^2+4.7s+5.5)", "0.001", "tustin")
+    assert max(abs(np.roots([1, *(-float(c) for c in outputs)]))) < 1
+    assert abs(sum(inputs) / (1 - sum(outputs)) - 1) < 0.02
+
+
+def test_a_printed_recurrence_keeps_its_integrator():
+    outputs, _ = printed_recurrence("0.5(s+0.1)/(s(s+2.3))", "0.001", "matched", "--digits", "4")
+    assert sum(outputs) == 1
+    _, inputs = printed_recurrence("2.5(s+0.4)/s", "0.0001", "tustin", "--digits", "4")
+    assert abs(sum(inputs) * 10_000 - 1) <= 0.1
+
+
+def test_show_adds_no_digit_to_a_rounded_system():
+    rounded = sc.c2d("6.5(s+2.2)/(s+9.7)", 0.05, "tustin").evalf(4)
+    assert repr(sc.show(rounded)) == "G(z) ~ (5.519*z - 4.944)/(z - 0.6097), T = 0.05"
