@@ -90,7 +90,8 @@ class DecimalForms:
         """Return a number as it best stands among words."""
         is_short = size(value) <= _MAX_BESIDE // 4 and not self._is_unreadable(value)
         is_kept = self._look.notation.numbers == "exact" or (is_short and not self._problem.decimals)
-        return value if is_kept and not has_named([value]) and size(value) <= _MAX_BESIDE else self._short.of(value)
+        has_formula = not has_named([value]) and not any(map(is_implicit, nodes([value])))
+        return value if is_kept and has_formula and size(value) <= _MAX_BESIDE else self._short.of(value)
 
     def _is_unreadable(self, exact: Any) -> bool:
         values = entries(exact)

@@ -273,5 +273,7 @@ def _all_leaves(side: Expr) -> list[Expr]:
 
 
 def failure(method: Method, working: Working, wrong: Chain) -> str:
+    if wrong in working.claims:
+        return f"by {method.name} are left out, since mpmath does not confirm their conclusion."
     place = next(i for i, chain in enumerate(working.chains, 1) if chain.sides[0] == wrong.sides[0])
     return f"by {method.name} are left out, since mpmath does not confirm step {place}."

@@ -28,7 +28,7 @@ def test_the_servo_misses_two_limits_that_the_rules_of_thumb_pass():
     text = " ".join(str(report).split())
     assert "0.628864*(z - 0.88)*(z + 0.967218)" in text  # 13 (10 e^-0.1 - 9); 0.046788402/0.048374180
     assert "The rule of thumb gives 0.1181, and would wrongly pass the loop." in text
-    assert "The zero 0.88 does not quite cancel the pole 0.876" in text
+    assert "The zero 0.88 does not quite cancel the pole 0.8757" in text
     assert report.verify()
 
 

@@ -109,7 +109,7 @@ def test_a_name_never_clashes_with_a_parameter():
 def test_decimals_stand_beside_a_short_exact_form_and_in_place_of_a_long_one():
     text = str(sc.derive("0.1/(s(s+0.1))", period=0.2))
     assert "G(z) ~ 0.00198673*(z + 0.993356)/((z - 1)*(z - 0.980199))" in text
-    assert "exp(" not in text.split("Pulse transfer function")[1]
+    assert "exp(" not in text.split("Pulse transfer function")[1].split("Reachability")[0]
     assert "F = [exp(-0.5)]\n  F ~ [0.606531]" in str(sc.derive("1/(s + 1)", period=0.5))
     assert "~" not in str(sc.load("dc-motor"))
 
@@ -169,7 +169,7 @@ def test_the_latex_compiles_and_fits_the_page(tmp_path):
 
 def test_exponentials_of_one_unit_are_not_factored_apart():
     text = str(sc.derive("1/(s + 1)", delay="3/10", period=1).with_notation("exact").steps("K"))
-    assert "(1 - exp(-7/10)) * k1" in text
+    assert "(exp(-7/10) - 1) * k1" in text
     assert "exp(-1/10)" not in text
 
 

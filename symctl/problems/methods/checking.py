@@ -39,8 +39,11 @@ class Checker:
             yield {**self._points[i], z: self._points[i][z] * _FAR}
 
     def fault(self, working: Working, chains: Sequence[Chain], names: Mapping[Expr, Expr]) -> Chain | None:
-        """Return the first chain that does not hold. `names` has the meaning of each abbreviation in them."""
-        solution, problem = self._solution, self._problem
+        """Return the first chain that does not hold. `names` has the meaning of each abbreviation in them.
+
+        The claims of the working are checked after the chains.
+        """
+        solution, problem, chains = self._solution, self._problem, [*chains, *working.claims]
         meanings = Meanings({**names, **definitions(chains, working.meanings)})
         stated = [solution.resolved(c) for result in working.used for c in solution.stated_conditions(result)]
         inside = nodes(leaf for chain in chains for side in chain.sides for leaf in leaves(side))

@@ -184,10 +184,12 @@ def _bound(w: Working, logic: Logic, label: Expr, value: Ratio, count: int, is_r
     for sign, side in ((">", "above"), ("<", "below")):
         if logic.holds(parts[1], sign) is True:
             edge = work.form.product(-parts.get(0, work.field.zero) / parts[1])
+            line = w.solution.resolved(work.form.product(value))
             if edge.is_Rational or goes_on_in_numbers(w.problem):
+                end = w.solution.resolved(edge)
+                _claim_positive(w, line, *((end, S.Infinity) if side == "above" else (S.NegativeInfinity, end)))
                 w.remark(f"{{}} is positive for {{}} {side} {{}}.", label, gain, edge)
                 return
-            line = w.solution.resolved(work.form.product(value))
             at_zero, at_one = (replace(line, {gain: x}) for x in (S.Zero, S.One))  # for the check, by another route
             name = w.symbol((gain.name.partition("_")[0] + "_end", "g"), count, over(at_zero, minus(at_zero, at_one)))
             w.say(f"{{}} is positive for {{}} {side}", label, gain)
@@ -198,11 +200,28 @@ def _solved(w: Working, logic: Logic, label: Expr, value: Ratio) -> None:
     """Say where a polynomial in the gain is positive."""
     gain = w.problem.varied
     allowed = w.solution.resolved(solution_set(logic, logic.holds(value, ">"), gain)[0])
+    intervals = allowed.args if isinstance(allowed, Union) else [allowed]
+    if not all(isinstance(part, Interval) for part in intervals):
+        return
     ways, values = [], [label]
-    for part in allowed.args if isinstance(allowed, Union) else [allowed]:
-        if not isinstance(part, Interval):
-            return
+    for part in intervals:
+        _claim_positive(w, w.solution.resolved(logic.work.form.product(value)), part.start, part.end)
         ends = {word: end for word, end in (("above", part.start), ("below", part.end)) if not end.is_infinite}
         ways.append("for {} " + " and ".join(f"{word} {{}}" for word in ends) if ends else "for every {}")
         values += [gain, *ends.values()]
     w.remark(f"{{}} is positive {', and '.join(ways)}.", *values)
+
+
+def _claim_positive(w: Working, function: Expr, start: Expr, end: Expr) -> None:
+    """Claim that a function of the gain is zero at the ends of an interval, and positive at a point inside."""
+    gain = w.problem.varied
+    ends = [x for x in (start, end) if not x.is_infinite]
+    for x in ends:
+        w.claim(replace(function, {gain: x}), S.Zero)
+    if len(ends) == 2:
+        inside = (start + end) / 2
+    elif ends:
+        inside = start + 1 if end.is_infinite else end - 1
+    else:
+        inside = S.Zero
+    w.claim(replace(function, {gain: inside}), bound=(">", S.Zero))

@@ -55,6 +55,7 @@ class Working:
         self.solution, self.target = solution, target
         self.problem: Any = solution.problem
         self.chains: list[Chain] = []
+        self.claims: list[Chain] = []  # what the remarks say in words; it is checked, but not shown
         self.tables: list[tuple[Table, bool]] = []  # each with whether it is shown in decimals
         self.remarks: list[Sentence] = []
         self.meanings: dict[Any, Any] = {}
@@ -103,6 +104,10 @@ class Working:
         self.say(words, *values)
         self.remarks.append(self._sentence)
         self.say("")
+
+    def claim(self, *sides: Expr, bound: tuple[str, Expr] | None = None) -> None:
+        """Have mpmath check an equation or inequality that a remark states in words."""
+        self.claims.append(Chain(Sentence(""), sides, bound=bound))
 
     def show(self, *sides: Expr | int | None, **more: Any) -> None:
         """Write down that some things are equal. A repeat is left out, and so is None."""

@@ -66,7 +66,7 @@ def _blind_spots(p: LoopProblem) -> list[Sentence]:
     """Say what the rules of thumb leave out."""
     if not p.loop.is_numeric:
         return []
-    loop, decimals, remarks = p.loop, Decimals(3), []
+    loop, decimals, remarks = p.loop, Decimals(4), []
     resolve, zeros = p.scope.names.resolve, loop.transfer.zero_values()
     others = len(loop.transfer.pole_values()) - len(loop.dominant.poles)
     if others or zeros:
