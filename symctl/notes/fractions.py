@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from sympy import Add, Expr, ImmutableMatrix, MatrixBase, Mul, S, lcm
 
 from symctl.notes.order import power_of_variable
+from symctl.operators import is_written, mapped
 from symctl.symbols import is_negated, multiply, negate, size
 
 _MAX_SIZE = 400  # nodes in a formula that is rearranged
@@ -18,6 +19,8 @@ def _divisors(term: Expr) -> dict[Expr, int]:
 
 def flattened(x: Expr) -> Expr:
     """Return a formula in which no sum above a fraction bar holds a fraction itself."""
+    if is_written(x):
+        return mapped(x, flattened)
     if size(x) > _MAX_SIZE or not (x.is_Add or x.is_Mul):
         return x
     if x.is_Add:
@@ -53,6 +56,8 @@ class Signs:
         self._seen: set[Expr] = set()
 
     def __call__(self, x: Expr) -> Expr:
+        if is_written(x):
+            return x
         for base, power in _divisors(x).items():
             if base.is_Add and not power_of_variable(base):
                 if negate(base) in self._seen:

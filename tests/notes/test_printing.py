@@ -169,7 +169,7 @@ def test_the_latex_compiles_and_fits_the_page(tmp_path):
 
 def test_exponentials_of_one_unit_are_not_factored_apart():
     text = str(sc.derive("1/(s + 1)", delay="3/10", period=1).with_notation("exact").steps("K"))
-    assert "(exp(-7/10) - 1) * k1" in text
+    assert "exp(-1) + (1 - exp(-7/10)) * k1" in text
     assert "exp(-1/10)" not in text
 
 
