@@ -4,7 +4,7 @@ import gc
 import signal
 import sys
 
-_OBJECTS_PER_COLLECTION = 200_000  # at Python's 700, a fifth of a short run goes on looking for garbage
+_OBJECTS_PER_COLLECTION = 500_000  # at Python's 700, a fifth of a short run goes on looking for garbage
 
 
 def main() -> None:

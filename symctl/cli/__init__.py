@@ -2,25 +2,26 @@
 
 import sys
 
-import typer
+import click
+from click.exceptions import Exit
 
 from symctl.cli import check, derive, examples, grade, notes, plot
 from symctl.cli.guard import cannot_print
 
-app = typer.Typer(
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """Return the commands in the order in which they were given, not by the alphabet."""
+        return list(self.commands)
+
+
+app = _Commands(
     name="symctl",
+    commands=[derive.derive, notes.notes, plot.plot, check.check, grade.grade, examples.examples],
     help="The algebra of digital control, done exactly. Try: symctl derive dc-motor",
     epilog="Exit status: 0 done and all right, 1 an answer or a verification is wrong, 2 the input cannot be used.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-# A formula may start with a minus sign, and -h would be found inside -alpha/s.
-_FORMULAS = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
-for _command in (derive.derive, notes.notes, plot.plot, check.check, grade.grade):
-    app.command(no_args_is_help=True, context_settings=_FORMULAS)(_command)
-app.command()(examples.examples)
 
 
 def run() -> None:
@@ -28,7 +29,7 @@ def run() -> None:
     try:
         try:
             app(prog_name="symctl")
-        except OSError as error:  # Typer prints the help itself
+        except OSError as error:  # Click prints the help itself
             cannot_print(error)
-    except typer.Exit as end:
+    except Exit as end:
         sys.exit(end.exit_code)

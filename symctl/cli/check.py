@@ -3,9 +3,10 @@
 import json
 import shutil
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
+from click.exceptions import Exit
 
 from symctl.cli import problem as given_as
 from symctl.cli.guard import UNUSABLE, WRONG, guarded, write
@@ -16,21 +17,14 @@ _ANSWERS = """Each answer is a result's name and what was typed, such as "K=[-1/
 under [answers] in the problem file are checked."""
 
 
-@given_as.takes_a_problem
+@given_as.command(
+    "[PROBLEM] [NAME=ANSWER]...", _ANSWERS, given_as.MIN_DIGITS, given_as.REVEAL, given_as.FORMAT, given_as.timeout()
+)
 def check(
-    context: typer.Context,
-    arguments: Annotated[
-        list[str] | None, typer.Argument(metavar="[PROBLEM] [NAME=ANSWER]...", help=f"{given_as.PROBLEM} {_ANSWERS}")
-    ] = None,
-    min_digits: given_as.MinDigits = 3,
-    reveal: given_as.Reveal = False,
-    style: given_as.Style = Format.text,
-    timeout: given_as.Timeout = 60,
+    context: click.Context, arguments: list[str], min_digits: int, reveal: bool, style: Format, timeout: float
 ) -> None:
     """Judge typed answers, and say what went wrong."""
-    given_as.help_if_asked(context, arguments)
     with guarded(timeout):
-        arguments = arguments or []
         options = [x for x in arguments if x.startswith("--")]
         first = 0 if given_as.is_given_by_options(context) else 1
         report = given_as.report_for(context, options or arguments[:first])
@@ -41,7 +35,7 @@ def check(
         text = _shown(report, verdicts, style)
     write(text)
     is_wrong = any(x.status in ("wrong", "blank") for x in verdicts)
-    raise typer.Exit(0 if all(verdicts) else WRONG if is_wrong else UNUSABLE)
+    raise Exit(0 if all(verdicts) else WRONG if is_wrong else UNUSABLE)
 
 
 def _answers(arguments: list[str]) -> dict[str, str]:

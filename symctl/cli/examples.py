@@ -1,9 +1,9 @@
 """symctl examples"""
 
 import tomllib
-from typing import Annotated
 
-import typer
+import click
+from click.exceptions import Exit
 
 from symctl import examples as bundled
 from symctl.cli.guard import WRONG, guarded, write
@@ -12,14 +12,14 @@ _CHECK = "Derive each example, and compare it with its known answers and with mp
 _SECONDS = 60  # for each example
 
 
-def examples(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to print.")] = None,
-    check: Annotated[bool, typer.Option("--check", help=_CHECK)] = False,
-) -> None:
-    """List the bundled examples, print one to start from, or check them."""
+@click.command()
+@click.argument("name", required=False)
+@click.option("--check", is_flag=True, help=_CHECK)
+def examples(name: str | None, check: bool) -> None:
+    """List the bundled examples, print the one called NAME, or check them."""
     with guarded():
         if check:
-            raise typer.Exit(0 if _are_right([name] if name else bundled.names()) else WRONG)
+            raise Exit(0 if _are_right([name] if name else bundled.names()) else WRONG)
         write(_listing() if name is None else bundled.text(name).rstrip())
 
 

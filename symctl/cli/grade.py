@@ -4,9 +4,9 @@ import sys
 from collections import Counter
 from pathlib import Path
 from time import monotonic
-from typing import Annotated
 
-import typer
+import click
+from click.exceptions import Exit
 
 from symctl.cli import problem as given_as
 from symctl.cli.guard import WRONG, guarded, write
@@ -19,34 +19,38 @@ _COLUMN = 'What a column holds, where its heading is no result\'s name: "K=Respo
 _PARAMETER = "A parameter of which a column gives each student's own value: a, or a=HEADING."
 
 
-@given_as.takes_a_problem
+@given_as.command(
+    "[PROBLEM] CLASS",
+    _CLASS,
+    given_as.output("The marks: a .csv or .xlsx file; marks.csv if left out.", "marks.csv"),
+    option("--column", metavar="RESULT=HEADING", help=_COLUMN, multiple=True),
+    option("--parameter", metavar="NAME[=HEADING]", help=_PARAMETER, multiple=True),
+    given_as.MIN_DIGITS,
+    given_as.REVEAL,
+    given_as.timeout("For deriving the results; 0 for none."),
+)
 def grade(
-    context: typer.Context,
-    arguments: Annotated[list[str], typer.Argument(metavar="[PROBLEM] CLASS", help=f"{given_as.PROBLEM} {_CLASS}")],
-    path: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="The marks: a .csv or .xlsx file.")
-    ] = Path("marks.csv"),
-    column: Annotated[list[str] | None, option("--column", "RESULT=HEADING", _COLUMN)] = None,
-    parameter: Annotated[list[str] | None, option("--parameter", "NAME[=HEADING]", _PARAMETER)] = None,
-    min_digits: given_as.MinDigits = 3,
-    reveal: given_as.Reveal = False,
-    timeout: Annotated[
-        float, typer.Option(min=0, metavar="SECONDS", help="For deriving the results; 0 for none.")
-    ] = 60,
+    context: click.Context,
+    arguments: list[str],
+    path: Path,
+    column: tuple[str, ...],
+    parameter: tuple[str, ...],
+    min_digits: int,
+    reveal: bool,
+    timeout: float,
 ) -> None:
     """Mark a class, and write each student's verdicts, feedback and score to a file."""
-    given_as.help_if_asked(context, arguments)
     with guarded():
         from symctl.homework import grading, marks, roster
         from symctl.homework.marker import Marker
 
-        *problem, file = arguments
-        if not (problem or given_as.is_given_by_options(context)):
+        if len(arguments) < (1 if given_as.is_given_by_options(context) else 2):
             raise InputError("Give a problem, and then the class file.")
+        *problem, file = arguments
         with guarded(timeout):
             report = given_as.report_for(context, [x for x in arguments if x.startswith("--")] or problem)
         _check_output(path, [file, report._problem.file], marks.SUFFIXES)
-        students = roster.read_roster(file, roster.Columns(report._problem, column or [], parameter or []))
+        students = roster.read_roster(file, roster.Columns(report._problem, column, parameter))
         settings = report._solution, report._look.notation, min_digits, reveal
         with guarded(timeout):
             marker = Marker(*settings)
@@ -68,7 +72,7 @@ def grade(
         rows = [found[entry] for entry in entries]
         save(path, marks.as_file(students, rows, path.suffix.lower()))
     write(f"\n{marks.summary(students, rows)}\n\nWrote {path}.")
-    raise typer.Exit(0 if all(marks.score(own) == len(own) for own in rows) else WRONG)
+    raise Exit(0 if all(marks.score(own) == len(own) for own in rows) else WRONG)
 
 
 def _check_output(path: Path, inputs: list[str | Path | None], suffixes: tuple[str, ...]) -> None:
@@ -91,4 +95,4 @@ class _Progress:
         if is_last or monotonic() - self._shown > (0.1 if is_live else 10):
             self._shown = monotonic()
             line = f"Marked {self._done} of {self._total} student{'s' * (self._total > 1)}"
-            typer.echo("\r" * is_live + line, err=True, nl=is_last or not is_live)
+            click.echo("\r" * is_live + line, err=True, nl=is_last or not is_live)

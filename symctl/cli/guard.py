@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn, TextIO
 
-import typer
+import click
+from click.exceptions import Exit
 
 from symctl.deadline import Alarm
 from symctl.errors import Caution, SymctlError
@@ -17,17 +18,17 @@ WRONG, UNUSABLE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 def fail(message: str, status: int = UNUSABLE) -> NoReturn:
     try:
-        typer.echo(f"symctl: {message}", err=True)
+        click.echo(f"symctl: {message}", err=True)
     except OSError:
         _discard(sys.stderr)
-    raise typer.Exit(status)
+    raise Exit(status)
 
 
 def write(text: str) -> None:
     """Print text, with a stand-in for any character that the terminal cannot show."""
     encoding = sys.stdout.encoding or "utf-8"
     try:
-        typer.echo(text.encode(encoding, "replace").decode(encoding))
+        click.echo(text.encode(encoding, "replace").decode(encoding))
     except OSError as error:
         cannot_print(error)
 
@@ -36,7 +37,7 @@ def cannot_print(error: OSError) -> NoReturn:
     """End a command whose output has no room, or no reader."""
     _discard(sys.stdout)
     if isinstance(error, BrokenPipeError):
-        raise typer.Exit(PIPE_CLOSED)
+        raise Exit(PIPE_CLOSED)
     fail(f"Cannot write the output: {error.strerror}.")
 
 
@@ -62,7 +63,7 @@ def guarded(seconds: float = 0) -> Iterator[None]:
         fail(f"Stopped after {seconds:g} s. Ask for less with --only, give numbers with --at, or raise --timeout.")
     except KeyboardInterrupt:
         fail("Interrupted.", INTERRUPTED)
-    except typer.Exit:
+    except Exit:
         raise
     except SymctlError as error:
         fail(str(error))

@@ -3,13 +3,11 @@
 import os
 from io import BytesIO
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from symctl.cli import problem as given_as
 from symctl.cli.guard import guarded, write
-from symctl.cli.problem import option
 from symctl.errors import InputError
 from symctl.saving import check_not_an_input, save
 
@@ -17,25 +15,19 @@ _KINDS = "pole-zero, planes, response, sequence, period, root-locus or frequency
 _FORMATS = (".png", ".svg", ".pdf")
 
 
-@given_as.takes_a_problem
-def plot(
-    context: typer.Context,
-    arguments: Annotated[
-        list[str], typer.Argument(metavar="[PROBLEM] KIND", help=f"{given_as.PROBLEM} KIND is {_KINDS}.")
-    ],
-    path: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file; KIND.png if left out."),
-    ] = None,
-    samples: Annotated[int | None, option("--samples", "N", "How many periods a response or a sequence shows.")] = None,
-    timeout: given_as.Timeout = 60,
-) -> None:
+@given_as.command(
+    "[PROBLEM] KIND",
+    f"KIND is {_KINDS}.",
+    given_as.output("A .png, .svg or .pdf file; KIND.png if left out."),
+    click.Option(["--samples"], type=int, metavar="N", help="How many periods a response or a sequence shows."),
+    given_as.timeout(),
+)
+def plot(context: click.Context, arguments: list[str], path: Path | None, samples: int | None, timeout: float) -> None:
     """Draw a figure of a problem, and write it to a file."""
-    given_as.help_if_asked(context, arguments)
     with guarded(timeout):
-        *problem, kind = arguments
-        if not (problem or context.params["state"] or context.params["given"]):
+        if len(arguments) < (1 if context.params["state"] or context.params["given"] else 2):
             raise InputError(f"Give a problem, and then the kind of figure: {_KINDS}.")
+        *problem, kind = arguments
         if path and path.suffix.lower() not in _FORMATS:
             raise InputError(f"The name of the figure must end in {', '.join(_FORMATS[:-1])} or {_FORMATS[-1]}.")
         os.environ["MPLBACKEND"] = "Agg"  # no window is wanted, and there may be no screen

@@ -6,8 +6,8 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 from sympy import S, sympify
-from typer.testing import CliRunner
 
 from symctl import examples
 from symctl.cli import app
@@ -24,7 +24,7 @@ def test_help_does_not_import_sympy():
         [sys.executable, "-X", "importtime", "-m", "symctl", "--help"], capture_output=True, text=True
     )
     assert "derive" in done.stdout
-    assert "typer" in done.stderr
+    assert "click" in done.stderr
     assert "sympy" not in done.stderr
     assert "mpmath" not in done.stderr
 

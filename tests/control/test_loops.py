@@ -5,9 +5,9 @@ import json
 import control
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from scipy import signal
 from sympy import Interval, Rational, exp, log, oo, pi, sqrt
-from typer.testing import CliRunner
 
 import symctl as sc
 from symctl.cli import app

@@ -8,7 +8,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 import symctl as sc
 from symctl.cli import app

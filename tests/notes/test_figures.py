@@ -6,9 +6,9 @@ import sys
 import matplotlib
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from matplotlib import pyplot
 from scipy import signal
-from typer.testing import CliRunner
 
 import symctl as sc
 from symctl.cli import app

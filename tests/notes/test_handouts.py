@@ -5,8 +5,8 @@ import shutil
 import subprocess
 
 import pytest
+from click.testing import CliRunner
 from sympy import Symbol, cos, exp, sin
-from typer.testing import CliRunner
 
 import symctl as sc
 from symctl import T, examples, t, z
