@@ -1,21 +1,24 @@
 """The step response of a stable loop, found by running it.
 
-Once the motion is smooth, the run passes over samples in growing strides, by powers of the loop's matrix. The samples
-that were passed over are looked at only around a peak or a crossing.
+Once the motion is smooth, the run passes over samples in growing strides, by powers of the loop's matrix if
+that is small. The samples that were passed over are looked at only around a peak or a crossing.
 """
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from operator import sub
 from typing import Any
 
+from symctl.errors import CannotDeriveError
 from symctl.numeric.simulation import Simulation
 
 _MAX_MARKS = 400_000
 _MAX_STRIDING = 48  # entries of a state whose matrix is worth squaring
 _WINDOW = 48  # marks at one stride, before it may double
-_SMOOTH = 100  # the motion must be this many times its second differences
-_QUIET = 20  # a deviation that stays this many times below what is being looked for ends the run
+_SMOOTH = 300  # the motion must be this many times its fourth differences
+_QUIET = 4  # a deviation that stays this many times below what is being looked for ends the run,
+_STILL = 20  # if the state also moves this many times less than that
 _NEAR = 20  # a peak may rise by one part in so many between two marks
 
 Measure = Callable[[int], int]  # of a sample, by its index
@@ -27,8 +30,8 @@ class Run:
     def __init__(self, loop: Simulation, carrier: Sequence[Sequence[int]], band: Any, gap: float, least: float) -> None:
         """Run until the deviation is far below a band and the peak. No peak below `least` is sought.
 
-        The slowest pole lies about `gap` inside the unit circle. `carrier` is [F G] of the plant without its delay,
-        whose state is followed too.
+        The slowest pole lies about `gap` inside the unit circle. For a plant with a delay, `carrier` is [F G] of
+        the plant without it, whose state is followed too.
         """
         self._loop, self._carrier, self.fixed = loop, carrier, loop.fixed
         self._output = [self.fixed.of(x / loop.final) for x in loop.y]
@@ -37,34 +40,46 @@ class Run:
         self._powers: list[list[list[int]]] = []  # of the matrix, with the exponents 1, 2, 4, ...
         self._deviations: dict[int, int] = {}
         self.marks = [0]  # the samples at which the run stopped
-        self._run(self.fixed.of(band), self._size + int(1.5 / gap), self.fixed.of(least))
+        self._patience = self._size + int(1 / gap)  # samples: at least the slowest time constant
+        self._run(self.fixed.of(band), self.fixed.of(least))
 
-    def _run(self, band: int, patience: int, peak: int) -> None:
-        doublings = quiet = 0
-        while quiet <= patience and len(self.marks) < _MAX_MARKS:
+    def _run(self, band: int, peak: int) -> None:
+        doublings = quiet_from = 0
+        while self.marks[-1] - quiet_from <= self._patience:
+            if len(self.marks) > _MAX_MARKS:
+                raise CannotDeriveError("The loop swings for too long to be followed to its end.")
             k, stride = self.marks[-1], 2**doublings
             earlier = self._states[k]
             state = self._states[k + stride] = self._later(earlier, doublings)
             self.marks.append(k + stride)
             peak = max(peak, self.deviation(k))
-            level = min(band, peak) // _QUIET
-            is_still = abs(self.deviation(k)) < level
-            is_still = is_still and max(map(abs, map(sub, state, earlier))) * self._one < level * max(map(abs, state))
-            quiet = quiet + stride if is_still else 0
-            if len(self.marks) % _WINDOW == 0 and len(state) <= _MAX_STRIDING and self._is_smooth():
+            level = min(band, peak)
+            if _QUIET * abs(self.deviation(k)) >= level or self._moves(earlier, state, level):
+                quiet_from = k + stride
+            if len(self.marks) % _WINDOW == 0 and self._is_smooth():
                 doublings += 1
+        del self.marks[bisect_right(self.marks, quiet_from) + self._size :]  # these decide nothing
+
+    def _moves(self, earlier: list[int], state: list[int], level: int) -> bool:
+        return _STILL * max(map(abs, map(sub, state, earlier))) * self._one >= level * max(map(abs, state))
 
     def _is_smooth(self) -> bool:
         latest = list(map(self.deviation, self.marks[-_WINDOW // 2 :]))
-        bends = (abs(a - 2 * b + c) for a, b, c in zip(latest, latest[1:], latest[2:], strict=False))
-        return _SMOOTH * max(bends) < max(map(abs, latest))
+        differences = latest
+        for _ in range(4):
+            differences = [b - a for a, b in pairwise(differences)]
+        return _SMOOTH * max(map(abs, differences)) < max(map(abs, latest))
 
     def _later(self, state: list[int], doublings: int) -> list[int]:
         """Return the state 2^doublings samples on."""
-        if doublings:
+        if doublings and len(state) <= _MAX_STRIDING:
             return [self.fixed.dot(row, state) for row in self._power(doublings)]
-        moved, sent = self._loop.step(state[: self._size])
-        return [*moved, *(self.fixed.dot(row, [*state[self._size :], sent]) for row in self._carrier)]
+        loop, plant, dot = state[: self._size], state[self._size :], self.fixed.dot
+        for _ in range(2**doublings):
+            loop, sent = self._loop.step(loop)
+            plant.append(sent)
+            plant = [dot(row, plant) for row in self._carrier]
+        return [*loop, *plant]
 
     def _power(self, doublings: int) -> list[list[int]]:
         if not self._powers:
@@ -91,18 +106,25 @@ class Run:
     def held(self, k: int) -> list[int]:
         """Return the state of the plant without its delay, and the input that is held from that sample on."""
         state = self._state(k)
-        return [*state[self._size :], self._loop.sent(state)]
+        plant = state[self._size :] if self._carrier else state[: self._loop.plant_order]
+        return [*plant, self._loop.sent(state)]
 
-    def peaks(self, measure: Measure, least: int, start: int = 0) -> list[int]:
-        """Return the samples, from `start` on, at which a measure has a peak that may reach a level."""
-        marks = self.marks[max(bisect_left(self.marks, start) - 1, 0) :]
+    def peaks(self, measure: Measure, least: int, marks: Sequence[int]) -> list[int]:
+        """Return the samples, within the span of some marks, at which a measure has a peak that may reach a level."""
         around = zip([marks[0], *marks], marks, [*marks[1:], marks[-1]], strict=False)
         high = ((a, k, b) for a, k, b in around if measure(k) >= least - abs(least) // _NEAR)
         return [_top(measure, a, b) for a, k, b in high if measure(a) <= measure(k) >= measure(b)]
 
     def highest(self, measure: Measure) -> list[int]:
         """Return the peaks that may be the highest."""
-        return self.peaks(measure, max(map(measure, self.marks)))
+        best, high_until, count = measure(0), 0, 0
+        for k in self.marks:
+            if k > high_until + self._patience:  # the motion has shrunk for good
+                break
+            best, count = max(best, measure(k)), count + 1
+            if 2 * abs(measure(k)) >= best:
+                high_until = k
+        return self.peaks(measure, best, self.marks[:count])
 
     def first(self, measure: Measure, level: int) -> int:
         """Return the first sample at which a measure reaches a level."""
@@ -112,8 +134,9 @@ class Run:
 
     def last(self, measure: Measure, level: int) -> int | None:
         """Return the last sample at which a measure is above a level."""
-        above = [k for k in self.marks if measure(k) > level]
-        above += [k for k in self.peaks(measure, level, max(above, default=0)) if measure(k) > level]
+        place = next((i for i in reversed(range(len(self.marks))) if measure(self.marks[i]) > level), 0)
+        candidates = [self.marks[place], *self.peaks(measure, level, self.marks[max(place - 1, 0) :])]
+        above = [k for k in candidates if measure(k) > level]
         if not above:
             return None
         following = self.marks[min(bisect_right(self.marks, max(above)), len(self.marks) - 1)]

@@ -33,6 +33,7 @@ class Simulation:
         self.context, self.fixed, self._delay = calculator.context, Fixed(calculator.context), delay
         controller = Reference.of_fraction(calculator, top, bottom)
         n, m, direct, D = plant.n, controller.n, controller.D[0], plant.D[0]
+        self.plant_order = n
         # Each row is over the plant's state, the controller's, the input that leaves the delay, and the reference.
         H, C = [*plant.C, *[0] * m, 0, 0], [*[0] * n, *controller.C, 0, direct]
         if delay:
@@ -77,10 +78,11 @@ class Simulation:
 
     def step(self, state: list[int]) -> tuple[list[int], int]:
         """Return the next state, and what the controller sends out now."""
-        *moved, sent = (self.fixed.dot(row, state) for row in self._fixed_rows)
-        reference, *line = state[len(moved) + 1 :]
-        leaving, *line = [*line, sent if self._delay else 0]
-        return [*moved, leaving, reference, *line], sent
+        moved = [self.fixed.dot(row, state) for row in self._fixed_rows]
+        sent, reference = moved.pop(), state[len(moved) + 1]
+        line = state[len(moved) + 2 :]
+        line.append(sent if self._delay else 0)
+        return [*moved, line.pop(0), reference, *line], sent
 
     def trace(self, count: int) -> tuple[list[Any], list[Any]]:
         """Return the controller's first outputs, and the plant's."""

@@ -1,6 +1,6 @@
 """Time the whole `symctl derive` command on problems with numbers: `python -m tests.benchmarks.engineering`.
 
-Each time is the least CPU time of three fresh processes, start-up included. The exit status is 1 if a target is missed.
+Each time is the least CPU time of five fresh processes, start-up included. The exit status is 1 if a target is missed.
 """
 
 import compileall
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.engineering import PROBLEMS, arguments
 
-TIMES_IMPORT, LINES, TIMES_SHORTER_DELAY, RUNS = 4, 90, 30, 3
+TIMES_IMPORT, LINES, TIMES_SHORTER_DELAY, RUNS = 4, 90, 30, 5
 UNREADABLE = re.compile(r"(?<![\d.])\d{8,}|Root|lambda|h0\(")  # a long integer or a named root
 _DELAYED = """
 import time, symctl as sc
@@ -32,8 +32,10 @@ def timed(*command):
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, printed
 
 
-def least(*command):
-    return min(timed(*command) for _ in range(RUNS))
+def least(*commands):
+    """Return the quickest run of each command. They take turns, so that a slow spell of the machine hits all alike."""
+    rounds = [[timed(*command) for command in commands] for _ in range(RUNS)]
+    return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
 def main():
@@ -42,8 +44,11 @@ def main():
     print("|---|--:|--:|--:|--:|")
     ratios, lengths, unreadable = [], [], []
     for name in PROBLEMS:
-        unit, (seconds, text) = least("-c", "import sympy")[0], least("-m", "symctl", "derive", *arguments(name))
-        theirs = least("-m", "tests.benchmarks.with_control", name)[0]
+        (unit, _), (seconds, text), (theirs, _) = least(
+            ["-c", "import sympy"],
+            ["-m", "symctl", "derive", *arguments(name)],
+            ["-m", "tests.benchmarks.with_control", name],
+        )
         ratios.append(seconds / unit)
         lengths.append(len(text.splitlines()))
         unreadable += UNREADABLE.findall(text)

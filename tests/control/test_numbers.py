@@ -17,6 +17,9 @@ from tests.engineering import CART, PROBLEMS, SIXTH_ORDER, arguments
 from tests.oracle import close, flat, sampled
 from tests.random_problems import RandomProblem
 
+# Seeds of loops that take thousands or millions of samples to settle; the plant of 556 is unstable.
+SLOW_LOOPS = [pytest.param(seed, marks=pytest.mark.slow) for seed in (339, 518, 556, 919)]
+
 CUBIC = "1/(s^3 + 2s^2 + 3s + 1)"
 CUBIC_MATRICES = [[0, 1, 0], [0, 0, 1], [-1, -3, -2]], [0, 0, 1], [[1, 0, 0]]
 QUICK = ("three-lags-gain", "cubic", "cart-pendulum", "dead-time-200")
@@ -144,7 +147,7 @@ def test_a_very_short_period_gives_the_figures_of_the_continuous_loop():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), *SLOW_LOOPS])
 def test_a_random_problem_agrees_with_mpmath(seed):
     problem = RandomProblem(seed)
     report, check, text = problem.solved()

@@ -76,8 +76,8 @@ def _run(r: Recomputation) -> Run:
     loop, p = r.once(simulation), r.problem
     peaks = [r.exact[name] for name in _PEAKS if name in r.exact]
     least = _LEAST_SOUGHT if any(x != 0 for x in peaks) else _LEAST_DENIED
-    is_held = p.is_continuous and p.method == "zoh"
-    rows = carrier(r.continuous, loop.fixed, r.number(p.period)) if is_held else []
+    is_delayed = p.is_continuous and p.method == "zoh" and p.delay != 0
+    rows = carrier(r.continuous, loop.fixed, r.number(p.period)) if is_delayed else []
     return Run(loop, rows, band(r), distance_inside(r, r.once(polynomial)), least)
 
 
