@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from mpmath.libmp import mpf_pos, to_str
 from sympy import Expr, Float, I, Mul, Rational, S, srepr
@@ -143,13 +143,19 @@ def has_named(expressions: Sequence[Expr]) -> bool:
     return any(isinstance(node, NamedNumber) for node in nodes(expressions))
 
 
+class _Kind(NamedTuple):
+    is_constant: bool  # and free of the imaginary unit
+    has_no_formula: bool
+    has_calculation: bool  # it holds a constant that is more than a plain number
+
+
 class Shortener:
     """Puts a named number in place of each long constant, and of each that holds a root with no formula."""
 
     def __init__(self) -> None:
         self._evaluator = Evaluator()
         self._sizes: dict[Expr, int] = {}
-        self._kinds: dict[Expr, tuple[bool, bool]] = {}
+        self._kinds: dict[Expr, _Kind] = {}
         self._done: dict[Expr, Expr] = {}
 
     def __call__(self, expression: Expr) -> Expr:
@@ -157,16 +163,22 @@ class Shortener:
             self._done[expression] = self._shortened(expression)
         return self._done[expression]
 
-    def _kind(self, x: Expr) -> tuple[bool, bool]:
-        """Tell whether an expression is a constant without the imaginary unit, and whether it has no formula."""
+    def _kind(self, x: Expr) -> _Kind:
         if x not in self._kinds:
             inner = [self._kind(part) for part in parts(x)]
-            is_constant = all(kind[0] for kind in inner) if inner else bool(x.is_number and x.is_finite and x is not I)
-            self._kinds[x] = is_constant, is_implicit(x) or isinstance(x, Det) or any(kind[1] for kind in inner)
+            if inner:
+                is_constant = all(kind.is_constant for kind in inner)
+            else:
+                is_constant = bool(x.is_number and x.is_finite and x is not I)
+            has_no_formula = is_implicit(x) or isinstance(x, Det) or any(kind.has_no_formula for kind in inner)
+            has_calculation = (is_constant and not x.is_Rational) or any(kind.has_calculation for kind in inner)
+            self._kinds[x] = _Kind(is_constant, has_no_formula, has_calculation)
         return self._kinds[x]
 
     def _shortened(self, x: Expr) -> Expr:
-        is_constant, has_no_formula = self._kind(x)
+        is_constant, has_no_formula, has_calculation = self._kind(x)
+        if not has_calculation:
+            return x
         if isinstance(x.as_coeff_Mul()[1], NamedNumber) and abs(x.as_coeff_Mul()[0]) == 1:
             return x
         if not has_no_formula and size(x, self._sizes) <= _MAX_WRITTEN:
@@ -175,7 +187,7 @@ class Shortener:
             value = of(x, self._evaluator)
             return x if value is None else named(value)
         if x.is_Add or x.is_Mul:
-            constants = [part for part in x.args if self._kind(part)[0]]
+            constants = [part for part in x.args if self._kind(part).is_constant]
             if len(constants) > 1 and (joined := self(x.func(*constants, evaluate=False))).args != tuple(constants):
                 return x.func(joined, *(self(part) for part in x.args if part not in constants))
         return rebuild(x, map(self, parts(x)), self._sizes)
