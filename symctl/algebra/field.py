@@ -22,7 +22,8 @@ from math import comb, gcd, lcm, prod
 from random import Random
 from typing import Any
 
-from sympy import ZZ, Expr
+from sympy import Expr
+from sympy.polys.domains.pythonintegerring import PythonIntegerRing
 from sympy.polys.rings import PolyElement, PolyRing
 
 from symctl.errors import CannotDeriveError
@@ -30,6 +31,7 @@ from symctl.numeric import reals
 from symctl.numeric.reals import Number, Real
 
 MAX_TERMS = 200_000
+ZZ = PythonIntegerRing()  # SymPy's own may be those of python-flint or gmpy2, which do not mix with a Fraction
 
 
 @dataclass(eq=False)
