@@ -22,7 +22,7 @@ def is_a_problem(case):
     return not is_formula and "factorial" not in case["given"].get("f", "")
 
 
-@pytest.mark.parametrize("case", [x for x in cases(FILES[0]) if is_a_problem(x)], ids=lambda case: case["id"])
+@pytest.mark.parametrize("case", [pytest.param(x, id=x["id"]) for x in cases(FILES[0]) if is_a_problem(x)])
 def test_a_worked_example_is_judged_right_and_its_misprints_wrong(case):
     for given in problems(case):
         report = sc.derive(**given)
@@ -35,7 +35,7 @@ def test_a_worked_example_is_judged_right_and_its_misprints_wrong(case):
                     assert verdict.status == expected, (kind, answer, str(verdict))
 
 
-@pytest.mark.parametrize("case", cases("misjudged-answers.toml"), ids=lambda case: case["id"])
+@pytest.mark.parametrize("case", [pytest.param(x, id=x["id"]) for x in cases("misjudged-answers.toml")])
 def test_answers_from_courses_and_other_programs_get_their_verdict(case):
     verdict = sc.derive(**case["problem"]).check(case["quantity"], case["typed"])
     assert verdict.status == case["verdict"], str(verdict)
