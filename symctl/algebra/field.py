@@ -434,7 +434,7 @@ class Field:
 
 
 def as_number(coefficient: Any) -> Number:
-    """Return a coefficient of a polynomial, whose whole numbers may be those of another package."""
+    """Return a coefficient of a polynomial as a Fraction or a Real."""
     return coefficient if isinstance(coefficient, Real | Fraction) else Fraction(int(coefficient))
 
 

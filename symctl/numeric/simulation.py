@@ -79,10 +79,11 @@ class Simulation:
     def step(self, state: list[int]) -> tuple[list[int], int]:
         """Return the next state, and what the controller sends out now."""
         moved = [self.fixed.dot(row, state) for row in self._fixed_rows]
-        sent, reference = moved.pop(), state[len(moved) + 1]
-        line = state[len(moved) + 2 :]
+        sent = moved.pop()
+        reference, line = state[len(moved) + 1], state[len(moved) + 2 :]
         line.append(sent if self._delay else 0)
-        return [*moved, line.pop(0), reference, *line], sent
+        leaving = line.pop(0)
+        return [*moved, leaving, reference, *line], sent
 
     def trace(self, count: int) -> tuple[list[Any], list[Any]]:
         """Return the controller's first outputs, and the plant's."""

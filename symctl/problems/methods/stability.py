@@ -186,8 +186,10 @@ def _bound(w: Working, logic: Logic, label: Expr, value: Ratio, count: int, is_r
             edge = work.form.product(-parts.get(0, work.field.zero) / parts[1])
             line = w.solution.resolved(work.form.product(value))
             if edge.is_Rational or goes_on_in_numbers(w.problem):
-                end = w.solution.resolved(edge)
-                _claim_positive(w, line, *((end, S.Infinity) if side == "above" else (S.NegativeInfinity, end)))
+                if side == "above":
+                    _claim_positive(w, line, w.solution.resolved(edge), S.Infinity)
+                else:
+                    _claim_positive(w, line, S.NegativeInfinity, w.solution.resolved(edge))
                 w.remark(f"{{}} is positive for {{}} {side} {{}}.", label, gain, edge)
                 return
             at_zero, at_one = (replace(line, {gain: x}) for x in (S.Zero, S.One))  # for the check, by another route
@@ -203,9 +205,10 @@ def _solved(w: Working, logic: Logic, label: Expr, value: Ratio) -> None:
     intervals = allowed.args if isinstance(allowed, Union) else [allowed]
     if not all(isinstance(part, Interval) for part in intervals):
         return
+    function = w.solution.resolved(logic.work.form.product(value))
     ways, values = [], [label]
     for part in intervals:
-        _claim_positive(w, w.solution.resolved(logic.work.form.product(value)), part.start, part.end)
+        _claim_positive(w, function, part.start, part.end)
         ends = {word: end for word, end in (("above", part.start), ("below", part.end)) if not end.is_infinite}
         ways.append("for {} " + " and ".join(f"{word} {{}}" for word in ends) if ends else "for every {}")
         values += [gain, *ends.values()]
